@@ -10,10 +10,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from epimodels._recoveries import doubt_about_active
 from epimodels.errors import DataError, DataWarning
+from epimodels.quality.recoveries import doubt_about_active
 
 Floats = NDArray[np.float64]
+
+COUNTS = ("confirmed", "recovered", "deaths", "active")
 
 # The columns that each method reads.
 NEEDS = {

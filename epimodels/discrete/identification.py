@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 
 from epimodels import _checks
 from epimodels._checks import Floats
-from epimodels.discrete import _breaks
-from epimodels.discrete._problem import Problem
+from epimodels.discrete import placement
 from epimodels.discrete.model import daily, run
+from epimodels.discrete.problem import Problem
 from epimodels.errors import DataError
 from epimodels.results import Fit
 
@@ -147,10 +147,10 @@ def fit(
     problem = Problem(counts=outbreak.to_numpy(), edges=(0, days), **model)
     if isinstance(breaks, str) and breaks == "auto":
         if intervals is not None:
-            most = max(1, days // _breaks.SHORTEST)
+            most = max(1, days // placement.SHORTEST)
             intervals = _checks.whole("intervals", intervals, at_least=1, at_most=most)
         if strategy != "constant":
-            problem = _breaks.choose(problem, intervals)
+            problem = placement.choose(problem, intervals)
     elif intervals is not None:
         raise ValueError("intervals goes with breaks='auto'. Leave it out if you give the breaks.")
     else:

@@ -8,8 +8,8 @@ import pandas as pd
 
 from epimodels import adaptive, delay, discrete, logistic
 from epimodels._checks import Floats
-from epimodels._recoveries import doubt_about_active
 from epimodels.errors import DataError, DataWarning
+from epimodels.quality.recoveries import doubt_about_active
 
 WEEKS = 4
 _DAYS = 7 * WEEKS

@@ -6,7 +6,8 @@ from difflib import get_close_matches
 from functools import lru_cache
 from typing import NamedTuple
 
-COUNTS = ("confirmed", "recovered", "deaths", "active")
+from epimodels._checks import COUNTS
+
 ROLES = ("date", "region", *COUNTS)
 
 

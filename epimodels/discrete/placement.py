@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from epimodels.discrete._problem import Problem
+from epimodels.discrete.problem import Problem
 
 SHORTEST = 7  # days: an interval spans at least one weekly cycle of reporting
 _MOST_CANDIDATES, _MOST_INTERVALS = 75, 20  # so that the cost is linear in a long series

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import epimodels as em
-from epimodels.cases import files
+from epimodels.cases.reading import files
 
 DAYS = pd.date_range("2020-04-28", periods=5)
 TOTALS = [950, 1970, 3200, 4510, 5_845]

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from epimodels._checks import Floats
-from epimodels.discrete._descent import Minimum, descend
+from epimodels.discrete.descent import Minimum, descend
 from epimodels.discrete.model import run, sensitivities
 
 _FEWEST_INFECTED = 1e-9  # the lower limit of i(0), which is searched on a logarithmic scale

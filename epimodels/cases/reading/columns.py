@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
-from epimodels.cases import headings
-from epimodels.cases.dates import looks_like_date
-from epimodels.cases.tables import Table, listed
+from epimodels.cases.reading import headings
+from epimodels.cases.reading.dates import looks_like_date
+from epimodels.cases.reading.tables import Table, listed
 from epimodels.errors import DataError
 
 

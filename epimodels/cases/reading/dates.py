@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from epimodels.cases.headings import words
+from epimodels.cases.reading.headings import words
 from epimodels.errors import DataError
 
 MAX_DAYS = 100_000

@@ -11,7 +11,7 @@ from scipy.optimize import least_squares
 
 import epimodels as em
 from epimodels import discrete
-from epimodels.discrete import _descent
+from epimodels.discrete import descent
 
 STRATEGIES = ("constant", "joint", "sequential")
 PAPER = {
@@ -192,7 +192,7 @@ def test_the_status_tells_what_to_doubt(monkeypatch):
     constant = discrete.fit(cases, population, breaks, "constant")
     assert constant.at_bound == ("alpha_1", "a0")
     assert "does not use the breaks" in repr(constant)
-    monkeypatch.setattr(_descent, "_MAX_STEPS", 1)
+    monkeypatch.setattr(descent, "_MAX_STEPS", 1)
     assert not constant.refit(cases).converged
 
 

@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from epimodels.cases import headings
-from epimodels.cases.dates import looks_like_date, parse_dates
-from epimodels.cases.files import Layout
-from epimodels.cases.numerals import is_number
+from epimodels.cases.reading import headings
+from epimodels.cases.reading.dates import looks_like_date, parse_dates
+from epimodels.cases.reading.files import Layout
+from epimodels.cases.reading.numerals import is_number
 from epimodels.errors import DataError
 
 JOHNS_HOPKINS = "time_series_covid19_"

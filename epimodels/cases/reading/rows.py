@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from epimodels.cases import headings
-from epimodels.cases.dates import looks_like_date
-from epimodels.cases.numerals import is_empty, is_number
+from epimodels.cases.reading import headings
+from epimodels.cases.reading.dates import looks_like_date
+from epimodels.cases.reading.numerals import is_empty, is_number
+from epimodels.cases.reading.tables import Table, listed
 from epimodels.cases.regions import find_region, region_key
-from epimodels.cases.tables import Table, listed
 from epimodels.errors import DataError
 
 

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from epimodels._recoveries import false_zeros
-from epimodels.cases import headings
-from epimodels.cases.tables import Table
+from epimodels.cases.reading import headings
+from epimodels.cases.reading.tables import Table
 from epimodels.errors import DataError
+from epimodels.quality.recoveries import false_zeros
 
 
 def which_are_cumulative(
