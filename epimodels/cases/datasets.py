@@ -1,4 +1,4 @@
-"""The Johns Hopkins counts and the UN populations, by country."""
+"""The named datasets and the UN populations, by country."""
 
 from functools import cache
 from pathlib import Path
@@ -6,21 +6,12 @@ from pathlib import Path
 import pandas as pd
 
 from epimodels import _checks
+from epimodels._checks import COUNTS
 from epimodels._files import DATA
-from epimodels.cases.download import Remote, locate
-from epimodels.cases.regions import book_name, find_region
+from epimodels.cases.download import locate
+from epimodels.cases.regions import book_name, find_region, region_key
+from epimodels.cases.sources import BUNDLED, HEADINGS, REMOTE
 from epimodels.errors import DataError
-
-BUNDLED = "first-wave"
-REMOTE = {
-    "jhu-2021-03": Remote(
-        name="jhu-2021-03.csv",
-        url="https://raw.githubusercontent.com/datasets/covid-19/"
-        "5299e178d72287c46be4b05958ce20608fbda7ad/data/countries-aggregated.csv",
-        sha256="7a59a22c1d2270a42332aba86a546960790a9221836f564341a8019a1e7a8786",
-    )
-}
-
 
 def load_cases(region: str, dataset: str = BUNDLED) -> pd.DataFrame:
     """The COVID-19 counts of one country, or of the ``"World"``, as they were published.
@@ -30,8 +21,10 @@ def load_cases(region: str, dataset: str = BUNDLED) -> pd.DataFrame:
     region
         A country in any of its usual spellings, in any case.
     dataset
-        ``"first-wave"`` (bundled; 22 January to 27 July 2020) or ``"jhu-2021-03"`` (downloaded
-        once; to 12 March 2021).
+        ``"first-wave"`` is bundled: Johns Hopkins, 22 January to 27 July 2020. The others are
+        downloaded once, and named after their source and last month: ``"jhu-2021-03"``,
+        ``"worldometer-2021-03"``, ``"who-2020-07"`` and ``"ecdc-2020-11"``.
+        :doc:`/book/reference/data` describes them.
 
     Returns
     -------
@@ -46,11 +39,7 @@ def load_cases(region: str, dataset: str = BUNDLED) -> pd.DataFrame:
     {'confirmed': 110574, 'recovered': 16847, 'deaths': 13155, 'active': 80572}
     """
     by_region = _dataset(dataset)
-    cases = by_region[find_region(region, by_region, f"the dataset {dataset!r}")].copy()
-    if not cases["recovered"].any():
-        return cases.drop(columns="recovered")
-    cases["active"] = cases["confirmed"] - cases["recovered"] - cases["deaths"]
-    return cases
+    return by_region[find_region(region, by_region, f"the dataset {dataset!r}")].copy()
 
 
 def list_regions(dataset: str = BUNDLED) -> list[str]:
@@ -90,11 +79,30 @@ def _dataset(dataset: str) -> dict[str, pd.DataFrame]:
 
 @cache
 def _read(path: Path) -> dict[str, pd.DataFrame]:
-    table = pd.read_csv(path).rename(columns=str.lower).rename(columns={"country": "region"})
-    table.index = pd.DatetimeIndex(table["date"], name="date")
-    counts = table[["confirmed", "recovered", "deaths"]]
-    by_region = {book_name(name): rows for name, rows in counts.groupby(table["region"].to_numpy())}
-    return by_region | {"World": counts.groupby("date").sum()}
+    table = pd.read_csv(path, skipinitialspace=True).rename(columns=str.lower)
+    table = table.rename(columns=HEADINGS)
+    table["date"] = pd.to_datetime(table["date"], format="%Y-%m-%d")
+    given = table.pivot(index="date", columns="region", values=[c for c in COUNTS if c in table])
+    # A running total is 0 before the first report, and stands on a day without one.
+    filled = given.asfreq("D").ffill().fillna(0).astype("int64")
+    known = {region_key(name): name for name in _populations()}
+    by_region = {}
+    for region, dates in table.groupby("region")["date"]:
+        counts = filled.xs(region, axis=1, level="region").loc[dates.min() : dates.max()]
+        by_region[known.get(region_key(region), book_name(region))] = _completed(counts)
+    if "World" not in by_region:
+        by_region["World"] = _completed(filled.T.groupby(level=0).sum().T)
+    return by_region
+
+
+def _completed(counts: pd.DataFrame) -> pd.DataFrame:
+    """`counts` with both `recovered` and `active` if the source gives either, else with neither."""
+    counts = counts.rename_axis(columns=None)
+    for given, other in (("recovered", "active"), ("active", "recovered")):
+        if given in counts and counts[given].any():
+            rest = counts["confirmed"] - counts["deaths"] - counts[given]
+            return counts.assign(**{other: rest})[list(COUNTS)]
+    return counts[["confirmed", "deaths"]]
 
 
 @cache

@@ -1,0 +1,44 @@
+"""Where each dataset comes from, and what its publisher calls the columns."""
+
+from epimodels.cases.download import Remote
+
+BUNDLED = "first-wave"
+
+# A commit in each address fixes the file.
+_FILES = {
+    "jhu-2021-03": (
+        "datasets/covid-19/5299e178d72287c46be4b05958ce20608fbda7ad/data/countries-aggregated.csv",
+        "7a59a22c1d2270a42332aba86a546960790a9221836f564341a8019a1e7a8786",
+    ),
+    "worldometer-2021-03": (
+        "cristinavip/UCDPA_Cristina-Vilaro-Palacin/a860ef8e657a27fdf7bd190033bf5f456606a353/"
+        "worldometer_coronavirus_daily_data.csv",
+        "12cdef8ad6437bf54f795a74ffee6331ee31fef7a1d960b426f80fb36168c56b",
+    ),
+    "who-2020-07": (
+        "rafael-pastre/SSC0713-Sistemas-Evolutivos-Epidemico/"
+        "4a8953369eafd3f4a9f0d130c9b8f9e5f9b0e7af/WHO-COVID-19-global-data.csv",
+        "1db8c9a0daf98e28501d0ccd98ac9c0a853996ce348c5085bca838a06c84d606",
+    ),
+    "ecdc-2020-11": (
+        "eebrown/data2019nCoV/fe640eff7cdfd25847b91c191edd79ab5b09f855/data-raw/full_data.csv",
+        "08b882cd47d3a577eb66897c47c0e4e27570b7baea4fddf3134c99e9e0e747a1",
+    ),
+}
+REMOTE = {
+    name: Remote(f"{name}.csv", f"https://raw.githubusercontent.com/{path}", sha256)
+    for name, (path, sha256) in _FILES.items()
+}
+
+HEADINGS = {
+    "date_reported": "date",
+    "country": "region",
+    "location": "region",
+    "cumulative_total_cases": "confirmed",
+    "cumulative_cases": "confirmed",
+    "total_cases": "confirmed",
+    "cumulative_total_deaths": "deaths",
+    "cumulative_deaths": "deaths",
+    "total_deaths": "deaths",
+    "active_cases": "active",
+}
