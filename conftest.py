@@ -22,13 +22,14 @@ def pytest_addoption(parser):
 def pytest_collection_modifyitems(items):
     @cache
     def needed_by_notebook(path):
-        return notebooks.dataset_needed(notebooks.stored(path).notebook)
+        return notebooks.datasets_needed(notebooks.stored(path).notebook)
 
     for item in items:
-        dataset = "jhu-2021-03" if item.get_closest_marker("downloaded") else None
+        marks = item.iter_markers("downloaded")
+        datasets = [name for mark in marks for name in mark.args or ["jhu-2021-03"]]
         if item.path.suffix == ".ipynb":
-            dataset = needed_by_notebook(item.path)
-        if reason := why_unavailable(dataset):
+            datasets = needed_by_notebook(item.path)
+        for reason in filter(None, map(why_unavailable, datasets)):
             item.add_marker(pytest.mark.skip(reason=reason))
 
 

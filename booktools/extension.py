@@ -97,6 +97,11 @@ class _Scoreboard(_FromRuns):
         return scoreboard.table(_records(), self.arguments[0], self.link_to)
 
 
+class _Theorems(_FromRuns):
+    def markdown(self) -> str:
+        return scoreboard.theorems(_records(), self.arguments[0], self.link_to)
+
+
 class _Errata(_FromRuns):
     def markdown(self) -> str:
         return scoreboard.errata(_records(), self.arguments[0], self.link_to)
@@ -134,6 +139,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("build-finished", _write_files)
     app.add_directive("verdict-totals", _Totals)
     app.add_directive("scoreboard", _Scoreboard)
+    app.add_directive("theorems", _Theorems)
     app.add_directive("errata", _Errata)
     app.add_directive("run-times", _RunTimes)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

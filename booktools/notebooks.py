@@ -62,15 +62,16 @@ def stored(path: Path) -> Run:
     return Run(path, nbformat.read(path, as_version=4))
 
 
-def dataset_needed(notebook: NotebookNode) -> str | None:
-    return notebook.metadata.get("epimodels", {}).get("dataset")
+def datasets_needed(notebook: NotebookNode) -> list[str]:
+    """The downloaded datasets that a notebook's metadata name: one, or a list."""
+    named = notebook.metadata.get("epimodels", {}).get("dataset", [])
+    return [named] if isinstance(named, str) else list(named)
 
 
-def why_unavailable(dataset: str | None) -> str | None:
+def why_unavailable(dataset: str) -> str | None:
     """Why a dataset cannot be had, or None if it can."""
     try:
-        if dataset:
-            em.list_regions(dataset)
+        em.list_regions(dataset)
     except em.DataError as error:
         return str(error)
     return None
@@ -79,14 +80,14 @@ def why_unavailable(dataset: str | None) -> str | None:
 def run_all(paths: list[Path]) -> list[Run]:
     """Run notebooks side by side, printing progress; one that lacks its data keeps its outputs."""
     given = [stored(path) for path in paths]
-    datasets = {dataset_needed(run.notebook) for run in given}
+    datasets = {name for run in given for name in datasets_needed(run.notebook)}
     missing = {name: reason for name in datasets if (reason := why_unavailable(name))}
     for reason in missing.values():
         print(reason, flush=True)
 
     def attempt(run: Run) -> Run:
-        dataset = dataset_needed(run.notebook)
-        return Run(run.path, run.notebook, lacking=dataset) if dataset in missing else _execute(run)
+        lacking = next((name for name in datasets_needed(run.notebook) if name in missing), None)
+        return Run(run.path, run.notebook, lacking=lacking) if lacking else _execute(run)
 
     runs: list[Run] = []
     with ThreadPoolExecutor(min(4, os.cpu_count() or 1)) as pool:

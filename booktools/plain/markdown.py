@@ -33,6 +33,7 @@ _WEB_ONLY = {
     "explorer": "a plot with a slider",
     "verdict-totals": "a count of the verdicts",
     "scoreboard": "the scoreboard",
+    "theorems": "a table of the theorems and their verdicts",
     "errata": "the errata",
 }
 

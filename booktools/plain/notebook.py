@@ -10,7 +10,7 @@ from typing import Any
 import nbformat
 from nbformat import NotebookNode
 
-from booktools.notebooks import ROOT, dataset_needed
+from booktools.notebooks import ROOT, datasets_needed
 from booktools.plain.book import Book, settings
 from booktools.plain.markdown import ConversionError, Writer, directive_in, file_name, split_at
 
@@ -35,7 +35,7 @@ def convert(
     """The page with ordinary Markdown throughout, and `preface` after its first cell."""
     writer = Writer(book, page)
     cells = [cell for cell in _cells(writer, solutions) if cell.source.strip()]
-    if dataset := dataset_needed(book.pages[page]):
+    if dataset := "`, `".join(datasets_needed(book.pages[page])):
         cells.insert(1, markdown(_DOWNLOADED.format(dataset)))
     cells[1:1] = copy.deepcopy(preface)
     if writer.cited:

@@ -13,6 +13,7 @@ from epimodels.cases.regions import book_name, find_region, region_key
 from epimodels.cases.sources import BUNDLED, HEADINGS, REMOTE
 from epimodels.errors import DataError
 
+
 def load_cases(region: str, dataset: str = BUNDLED) -> pd.DataFrame:
     """The COVID-19 counts of one country, or of the ``"World"``, as they were published.
 

@@ -48,7 +48,9 @@ def test_an_unchecked_claim_fails():
 def test_reproduction_json_has_the_promised_fields():
     rows = json.loads(scoreboard.as_json(RECORDS))
     assert len(rows) == sum(len(Paper(chapter).claims) for chapter in notebooks.CHAPTERS)
-    assert {tuple(row) for row in rows} == {("chapter", "id", "published", "computed", "verdict")}
+    assert {tuple(row) for row in rows} == {
+        ("chapter", "id", "kind", "published", "computed", "verdict", "choices")
+    }
 
 
 @each_chapter

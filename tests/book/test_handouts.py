@@ -75,7 +75,7 @@ def test_the_marking_guide_is_not_handed_out(unpacked):
     [
         pytest.param(run.docname, marks=[pytest.mark.downloaded] * needs_download)
         for run in RUNS
-        for needs_download in [bool(notebooks.dataset_needed(run.notebook))]
+        for needs_download in [bool(notebooks.datasets_needed(run.notebook))]
     ],
 )
 def test_a_handout_runs_on_the_installed_wheel(page, unpacked, python):
