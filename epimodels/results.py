@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, ClassVar, Self
 import pandas as pd
 
 from epimodels import _checks
+from epimodels._text import printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -30,7 +31,7 @@ class Tabled(ABC):
 
     def __repr__(self) -> str:
         table = self._table().to_string(float_format=_four_digits, max_rows=12)
-        return f"{self._heading()}\n{table}\n{self.status}"
+        return printable(f"{self._heading()}\n{table}\n{self.status}")
 
     def _repr_html_(self) -> str:
         table = self._table().to_html(float_format=_four_digits, max_rows=12, border=0)

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from epimodels import _checks
+from epimodels._text import printable
 from epimodels.errors import DataWarning
 
 __all__ = ["printed_warnings", "self_check"]
@@ -32,13 +33,14 @@ def self_check(expected: float, *, within: float, hint: str) -> Callable[[Any], 
         try:
             value = _checks.number("The answer", answer)
         except ValueError:
-            print(f"Not yet: the answer is one finite number, and this is not. {hint}")
+            print(f"Not yet: the answer is one finite number, and this is not. {printable(hint)}")
             return
         shown = f"{value:,.0f}" if abs(value) >= 1e4 else f"{value:.4g}"
         if abs(value - expected) <= within:
             print(f"Correct: {shown}.")
         else:
-            print(f"Not yet: {shown} is too {'large' if value > expected else 'small'}. {hint}")
+            size = "large" if value > expected else "small"
+            print(f"Not yet: {shown} is too {size}. {printable(hint)}")
 
     return check
 
@@ -48,7 +50,7 @@ def printed_warnings() -> Iterator[None]:
     """Print the warnings raised inside a ``with`` block as plain lines, without file paths."""
 
     def show(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
-        print(f"{category.__name__}: {message}")
+        print(printable(f"{category.__name__}: {message}"))
 
     with warnings.catch_warnings():
         warnings.simplefilter("always", DataWarning)

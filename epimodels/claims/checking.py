@@ -10,6 +10,7 @@ import pandas as pd
 
 from epimodels import _checks
 from epimodels._files import DATA
+from epimodels._text import printable
 from epimodels.claims import box
 from epimodels.claims.statements import Claim, Erratum, Value
 
@@ -47,7 +48,7 @@ class Outcome:
         return self.verdict == self.claim.expected
 
     def __repr__(self) -> str:
-        return box.text(self)
+        return printable(box.text(self))
 
     def _repr_html_(self) -> tuple[str, dict[str, Any]]:
         # The scoreboard is built from the record, which the notebook stores with the output.

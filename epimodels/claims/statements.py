@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from epimodels import _checks
+from epimodels._text import printable
 
 #: The five verdicts, from best to least informative.
 VERDICTS = ("reproduced", "corrected", "depends", "differs", "uncheckable")
@@ -25,8 +26,13 @@ BOUNDS = {
 }
 
 
+class _Printable:
+    def __str__(self) -> str:
+        return printable(repr(self))
+
+
 @dataclass(frozen=True, kw_only=True)
-class Claim:
+class Claim(_Printable):
     """One statement of a paper.
 
     Attributes
@@ -99,7 +105,7 @@ class Claim:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Erratum:
+class Erratum(_Printable):
     """A slip in a paper's text, in Markdown. `claim` is the id of a check that shows it.
 
     `effect` is ``"result"`` if it changes a result, ``"slip"`` if it is harmless, and ``"copy"``
