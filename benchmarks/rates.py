@@ -1,6 +1,8 @@
 """The two methods with changing rates, beside other ways to get them."""
 
 import warnings
+from collections.abc import Callable
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -9,6 +11,8 @@ from scipy.optimize import least_squares
 import epimodels as em
 from benchmarks.measure import compare, measure
 from epimodels._checks import Floats
+from epimodels._search import Minimum, Model
+from epimodels.discrete import problem
 from epimodels.discrete.model import run
 
 _REGIONS = ["World", "Brazil", "Argentina", "Colombia", "Dominican Republic", "Honduras"]
@@ -73,6 +77,19 @@ def adaptive() -> None:
     )
 
 
+def _scipys_descent(model: Model, x: Floats, lower: Floats, upper: Floats) -> Minimum:
+    derivatives: list[Callable[[], Floats]] = []
+
+    def residuals(x: Floats) -> Floats:
+        misses, slopes = model(x)
+        derivatives[:] = [slopes]
+        return misses
+
+    start, limits = np.clip(x, lower, upper), (lower, upper)
+    found = least_squares(residuals, start, lambda _: derivatives[0](), limits, x_scale="jac")
+    return Minimum(found.x, 2 * found.cost, np.zeros(len(x), bool))
+
+
 def discrete() -> None:
     cases, people = em.load_cases("Brazil").loc["2020-02-26":].iloc[:146], 210e6
     breaks = [28, 42, 56, 70, 84, 98, 112, 126]
@@ -89,8 +106,14 @@ def discrete() -> None:
         found = least_squares(misses, guess, bounds=bounds, x_scale="jac")
         return float(np.log10(np.mean(found.fun**2)) / 2)
 
+    def ours() -> float:
+        return em.discrete.fit(cases, people, breaks, "joint").error
+
+    with mock.patch.object(problem, "descend", _scipys_descent):
+        swapped = measure(ours)
     runs = {
-        "`discrete.fit`": measure(lambda: em.discrete.fit(cases, people, breaks, "joint").error),
+        "`discrete.fit`": measure(ours),
+        "the same, descending by SciPy's `least_squares` with our exact derivatives": swapped,
         "SciPy `least_squares`, finite differences": measure(theirs),
     }
     compare("Brazil's joint discrete fit", runs, lambda error: f"e = {error:.4f}")

@@ -51,9 +51,13 @@ class Fit(Tabled):
     cases : DataFrame
         The counts that the method read.
     converged : bool
-        Whether the search for the estimates met its stopping test.
+        Whether the search came to rest, at estimates that are the same to six digits on every
+        processor. It does not say that the model describes the counts.
     at_bound : tuple of str
         The parameters that ended on a limit of the search, which the data therefore do not fix.
+    undetermined : tuple of str
+        The parameters whose digits rounding would decide, because the counts do not fix them or
+        the search found no rest. If there are any, the fit has not converged.
     notes : tuple of str
         Anything else that a reader of the estimates should know.
     """
@@ -66,6 +70,7 @@ class Fit(Tabled):
     cases: pd.DataFrame
     converged: bool
     at_bound: tuple[str, ...] = ()
+    undetermined: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
 
     @abstractmethod
@@ -89,6 +94,11 @@ class Fit(Tabled):
     def status(self) -> str:
         """Whether the fit converged, and which parameters sit on a bound, in plain words."""
         search = "Converged." if self.converged else "Did not converge."
+        if self.undetermined:
+            search += (
+                f" The counts do not fix {', '.join(self.undetermined)}, so no estimate is shown:"
+                " fit a period with more cases, or fewer parameters."
+            )
         bounds = (
             f"On a bound: {', '.join(self.at_bound)}."
             if self.at_bound
@@ -113,9 +123,10 @@ class Fit(Tabled):
         return f"{self.title}, {first:%Y-%m-%d} to {last:%Y-%m-%d}"
 
     def _table(self) -> pd.DataFrame:
-        if isinstance(self.params, pd.Series):
-            return self.params.to_frame("estimate").T
-        return self.params
+        table = self.params
+        if isinstance(table, pd.Series):
+            table = table.to_frame("estimate").T
+        return table.map(lambda _: "?") if self.undetermined else table
 
     def _stuck(self) -> pd.Series | pd.DataFrame:
         """`at_bound` in the shape of `params`. ``alpha_2`` is the second row of ``alpha``."""

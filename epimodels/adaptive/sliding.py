@@ -217,7 +217,8 @@ def _with_r_e(rates: Floats, counts: pd.DataFrame, people: float) -> pd.DataFram
     confirmed, active = counts.to_numpy().T
     beta_n, gamma = rates
     ends, removed = slice(-len(gamma), None), confirmed - active
-    removing = (gamma > TOLERANCE) & (removed[ends] > removed[: len(gamma)])
+    gained = removed[ends] - removed[: len(gamma)]
+    removing = (gamma > TOLERANCE) & (gained > 1e-13 * confirmed[ends])  # more than by rounding
     r_e = beta_n * (1 - confirmed[ends] / people) / np.where(removing, gamma, np.nan)
     return pd.DataFrame({"beta_n": beta_n, "gamma": gamma, "r_e": r_e}, counts.index[ends])
 

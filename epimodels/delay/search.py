@@ -1,6 +1,8 @@
 """The search behind `fit`, in detected cases throughout."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from itertools import compress
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -8,6 +10,7 @@ from scipy.integrate import cumulative_trapezoid
 from scipy.optimize import least_squares
 
 from epimodels._checks import Floats
+from epimodels._search import descend, settle
 from epimodels.delay.history import from_samples
 from epimodels.delay.solver import solve
 
@@ -17,12 +20,16 @@ from epimodels.delay.solver import solve
 _NAMES = ("N", "beta", "gamma", "tau")
 _LOWER, _UPPER = np.log([1e-5, 1e-5, 1e-5]), np.log([1e3, 5.0, 2.0])
 _NUDGES = (-0.3, 0, 0.3)
+# Steps that adapt are quick, but they make the misses too jagged for exact slopes.
+_ROUGH: dict[str, Any] = {"tolerance": 1e-5}
+_SMOOTH: dict[str, Any] = {"step": 0.5}
+_DIFFERENCES = np.array([3e-4, 3e-4, 3e-4, 3e-3])
 
 
 class Estimate(NamedTuple):
     error: float
     parameters: tuple[float, float, float, float]  # N, beta, gamma, tau
-    converged: bool
+    undetermined: tuple[str, ...]
     at_bound: tuple[str, ...]
 
 
@@ -43,10 +50,10 @@ class Problem:
         """The counts on each day from the start, held once no case is active, and when that is."""
         confirmed, active, _ = self.observed[0].tolist()
         days = np.arange(float(len(self.observed) + beyond))
-        tau = tau if tau > 1e-9 else 0.0
+        tau = tau if abs(tau) > 1e-9 else 0.0
         state = self.past[-int(tau) - 1 :], len(days) - 1.0, N - confirmed, active
-        tolerance = 1e-5 if rough else 1e-8
-        solution = solve(*state, beta, gamma, tau, tolerance=tolerance, stop_at_zero=True)
+        solver = _ROUGH if rough else _SMOOTH
+        solution = solve(*state, beta, gamma, tau, stop_at_zero=True, **solver)
         infected, removed = solution.flows(np.minimum(days, solution.zero))
         total = confirmed + infected
         left = np.clip(active + infected - removed, 0, total) * (days <= solution.zero)
@@ -55,48 +62,57 @@ class Problem:
     def best(self, delays: tuple[float, float]) -> Estimate:
         """The least-squares estimate with tau between the two `delays`, which may be equal."""
         lower, upper = np.r_[_LOWER, delays[0]], np.r_[_UPPER, delays[1]]
-        free = lower < upper
+        free = int((lower < upper).sum())
         # Long and short delays can each have a valley, so descend once in each fifth of the range.
         # No guess is on a bound: at tau = 0 the solver changes method, which spoils the slope.
         taus = np.unique(np.linspace(*delays, 31)[1::2])
         guesses = np.clip(self._guesses(taus), lower, upper)
-        ends = []
-        for group in np.array_split(guesses, min(5, len(taus)), axis=0):
-            guess = min(group.reshape(-1, 4), key=lambda x: np.square(self._misses(x, True)).sum())
-            ends.append(self._descend(guess, lower, upper, rough=True))
-        _, x, _ = min(ends, key=lambda end: end[0])
-        _, x, converged = self._descend(x, lower, upper, rough=False)
-        x[3] = delays[0] if x[3] - delays[0] < 1e-3 else x[3]
-        on_bound = free & (np.minimum(x - lower, upper - x) < 1e-2)
-        error = self.largest * float(np.sqrt(np.mean(self._misses(x, False) ** 2)))
-        at_bound = tuple(name for name, hit in zip(_NAMES, on_bound, strict=True) if hit)
-        return Estimate(error, self._parameters(x), converged, at_bound)
+        groups = np.array_split(guesses, min(5, len(taus)), axis=0)
+        ends = (self._explore(group.reshape(-1, 4), lower[:free], upper[:free]) for group in groups)
+        x = min(ends, key=lambda end: end[0])[1]
+
+        def misses(y: Floats) -> Floats:
+            return self._misses(np.r_[y, x[free:]])
+
+        def model(y: Floats) -> tuple[Floats, Callable[[], Floats]]:
+            nudges = np.diag(_DIFFERENCES[:free])
+            changes = (misses(y + nudge) - misses(y - nudge) for nudge in nudges)
+            return misses(y), lambda: np.column_stack(list(changes)) / (2 * nudges.diagonal())
+
+        limits = lower[:free], upper[:free]
+        size = float(np.linalg.norm(self.observed)) / self.largest
+        found = settle(model, descend(model, x[:free], *limits).x, *limits, size=size)
+        x[:free] = found.x
+        x[3] = delays[0] if x[3] - delays[0] < 1e-2 else x[3]
+        on_bound = np.minimum(x - lower, upper - x)[:free] < 1e-2
+        error = self.largest * float(np.sqrt(np.mean(self._misses(x) ** 2)))
+        loose, at_bound = (tuple(compress(_NAMES, marked)) for marked in (found.loose, on_bound))
+        return Estimate(error, self._parameters(x), loose, at_bound)
 
     def _parameters(self, x: Floats) -> tuple[float, float, float, float]:
         share, force, gamma = np.exp(x[:3]).tolist()
         pool = share * self.largest
         return float(self.observed[0, 0]) + pool, force / pool, gamma, float(x[3])
 
-    def _misses(self, x: Floats, rough: bool) -> Floats:
+    def _misses(self, x: Floats, rough: bool = False) -> Floats:
         states, _ = self.run(*self._parameters(x), rough=rough)
         return (states - self.observed)[1:].ravel() / self.largest
 
-    def _descend(
-        self, x: Floats, lower: Floats, upper: Floats, *, rough: bool
-    ) -> tuple[float, Floats, bool]:
-        free = int((lower < upper).sum())
+    def _explore(self, guesses: Floats, lower: Floats, upper: Floats) -> tuple[float, Floats]:
+        """A short, rough descent from the best of `guesses`: the cost and the place of its end."""
+        x = min(guesses, key=lambda x: np.square(self._misses(x, rough=True)).sum())
+        free = len(lower)
         found = least_squares(
-            lambda y: self._misses(np.concatenate([y, x[free:]]), rough),
+            lambda y: self._misses(np.concatenate([y, x[free:]]), rough=True),
             x[:free],
-            bounds=(lower[:free], upper[:free]),
+            bounds=(lower, upper),
             method="dogbox",
             x_scale=np.array([1, 1, 1, 10.0])[:free],
-            ftol=1e-4 if rough else 1e-8,
-            xtol=1e-8,
+            ftol=1e-4,
             gtol=1e-13,
-            max_nfev=30 if rough else 100,
+            max_nfev=30,
         )
-        return found.cost, np.r_[found.x, x[free:]], bool(found.success)
+        return found.cost, np.r_[found.x, x[free:]]
 
     def _guesses(self, taus: Floats) -> Floats:
         """Starting points for each delay, from the model's integrals with the reported I in them.

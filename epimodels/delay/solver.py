@@ -59,10 +59,12 @@ def solve(
     *,
     tolerance: float = 1e-8,
     stop_at_zero: bool = False,
+    step: float | None = None,
 ) -> Solution:
     """Integrate by Dormand and Prince's 5(4) pair, at least as far as `until` if A stays finite.
 
     `past` is A before 0. All numbers must be Python floats: NumPy's are several times slower.
+    A fixed `step` gives up the control of errors, and makes A a smooth function of the rates.
     """
     pieces = [*past, (0.0, 0.0, active, 0.0, 0.0, 0.0)]
     starts = [-inf, *(piece[0] for piece in pieces[1:])]
@@ -74,15 +76,17 @@ def solve(
 
     offset, stock = active + gamma * area(-tau), active - gamma * area(-tau)
 
+    delayed = bool(tau or step)
+
     def slope(t: float, a: float) -> float:
-        return offset - pool * expm1(-beta * a) - gamma * (area(t - tau) if tau else a)
+        return offset - pool * expm1(-beta * a) - gamma * (area(t - tau) if delayed else a)
 
     # The jump in I at 0 returns at each multiple of tau, one derivative higher. Step onto those.
-    corners = [inf, 4 * tau, 3 * tau, 2 * tau, tau] if tau else [inf]
+    corners = [inf, 4 * tau, 3 * tau, 2 * tau, tau] if tau and not step else [inf]
     t, a, k1, zero = 0.0, 0.0, active, inf
-    h = 0.1 / (beta * (pool + active) + gamma + 1e-9)
+    h = step or 0.1 / (beta * (pool + active) + gamma + 1e-9)
     for _ in range(_MOST_STEPS):
-        if tau < h < 2 * tau:
+        if tau < h < 2 * tau and not step:
             h = tau
         lands = t + 1.01 * h >= corners[-1]
         if lands:
@@ -91,16 +95,16 @@ def solve(
         try:
             piece, a_next, k7, error = _step(slope, t, a, k1, h)
             allowed = h * (tolerance * max(abs(k1), abs(k7)) + 0.01 * noise) + 1e-300
-            if h > 1.02 * tau > 0:
+            if delayed and h > (tau if step else 1.02 * tau):
                 # The step looks back into itself, so repeat it on its own result until it settles.
                 guess = pieces[-1]
                 for _ in range(4):
                     pieces[-1], before = piece, a_next
                     piece, a_next, k7, error = _step(slope, t, a, k1, h)
-                    if (change := abs(a_next - before)) < allowed:
+                    if (change := abs(a_next - before)) < allowed and not step:
                         break
                 pieces[-1], error = guess, max(error, change)
-            excess = error / allowed
+            excess = 0 * error if step else error / allowed
         except OverflowError:
             excess = inf
         if not excess <= 1:
@@ -113,7 +117,7 @@ def solve(
         bend = c2 + h * (3 * c3 + 6 * h * c4)
         pieces.append((t, a, k1, bend, c3 + 4 * h * c4, c4))
         starts.append(t)
-        h *= min(4.0, 0.85 * (excess + 1e-9) ** -0.25)
+        h = step or h * min(4.0, 0.85 * (excess + 1e-9) ** -0.25)
 
         if k1 < -100 * noise and zero == inf:
             zero = brentq(lambda s: slope(s, area(s)), last, t) if c1 > 100 * noise else last

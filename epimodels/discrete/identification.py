@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import Any
 
 import numpy as np
@@ -171,8 +171,9 @@ def fit(
         params=params,
         fitted=pd.DataFrame({"confirmed": np.r_[np.zeros(len(counts) - days), a]}, counts.index),
         cases=counts,
-        converged=found.converged,
-        at_bound=_at_bound(problem, found.x),
+        converged=not found.loose.any(),
+        at_bound=_named(problem, _on_bound(problem, found.x)),
+        undetermined=_named(problem, found.loose),
         notes=_notes(counts["confirmed"], outbreak, a, strategy, breaks),
         error=float(np.log10(max(found.squares / days, 100**_SMALLEST_ERROR)) / 2),
         breaks=problem.edges[1:-1],
@@ -215,12 +216,15 @@ def _checked_breaks(breaks: Any, dates: pd.DatetimeIndex) -> tuple[int, ...]:
     return days
 
 
-def _at_bound(problem: Problem, x: Floats) -> tuple[str, ...]:
+def _on_bound(problem: Problem, x: Floats) -> np.ndarray:
+    lower, upper = problem.bounds()
+    return (np.minimum(x - lower, upper - x) < 1e-9) & (lower < upper)
+
+
+def _named(problem: Problem, marked: np.ndarray) -> tuple[str, ...]:
     numbers = range(1, len(problem.edges))
     names = [f"{rate}_{j}" for rate in ("alpha", "gamma") for j in numbers] + ["i0", "a0"]
-    lower, upper = problem.bounds()
-    hits = (np.minimum(x - lower, upper - x) < 1e-9) & (lower < upper)
-    return tuple(name for name, hit in zip(names, hits, strict=True) if hit)
+    return tuple(compress(names, marked))
 
 
 def _notes(

@@ -8,10 +8,11 @@ from itertools import pairwise
 import numpy as np
 
 from epimodels._checks import Floats
-from epimodels.discrete.descent import Minimum, descend
+from epimodels._search import Minimum, Model, descend, settle
 from epimodels.discrete.model import run, sensitivities
 
 _FEWEST_INFECTED = 1e-9  # the lower limit of i(0), which is searched on a logarithmic scale
+_LEAST_RATE = 0.01  # per day; changes in a smaller rate are measured against this
 # Daily growth rates to scan: finest near 0, where long intervals are sensitive to them.
 _GROWTH = np.r_[-0.999, 0.03 * np.sinh(np.linspace(-4.1, 4.8, 240))][:, None]
 
@@ -65,7 +66,10 @@ class Problem:
             state = s[-1], i[-1], state[2] + total[-1]
         x = np.r_[np.transpose([part.x for part in found]).ravel(), np.log(first), first]
         residuals = self.trajectory(x)[2] - self.counts
-        return Minimum(x, float(residuals @ residuals), all(part.converged for part in found))
+        loose = np.array([part.loose for part in found])
+        # Loose rates leave a loose state to all the intervals that follow.
+        loose[1:] |= np.logical_or.accumulate(loose.any(axis=1))[:-1, None] & (lower < upper)[1:]
+        return Minimum(x, float(residuals @ residuals), np.r_[loose.T.ravel(), False, False])
 
     def constant(self) -> Minimum:
         """(18), with its two rates repeated for each interval."""
@@ -74,7 +78,8 @@ class Problem:
         # The slowest and the fastest turnover can lead to different minima.
         guesses = [whole._geometric_guess(alpha) for alpha in sorted({lower[0], upper[0]})]
         best = whole._best_from([whole.sequential().x, *guesses])
-        return best._replace(x=np.r_[best.x[:2].repeat(len(self.edges) - 1), best.x[2:]])
+        repeats = [len(self.edges) - 1] * 2 + [1, 1]
+        return Minimum(best.x.repeat(repeats), best.squares, best.loose.repeat(repeats))
 
     def joint(self) -> Minimum:
         """(19). It descends from the other two solutions, and so cannot end above either."""
@@ -127,7 +132,7 @@ class Problem:
 
         lengths, states = np.array([len(counts)]), np.array(state)[:, None]
         guess = self.scan(counts, lengths, states, (lower[0], upper[0]))[1]
-        return descend(model, guess.ravel(), lower, upper)
+        return _lowest(model, [guess.ravel()], lower, upper, counts, _LEAST_RATE)
 
     def _geometric_guess(self, alpha: float) -> Floats:
         """Constant rates whose new cases are the geometric series nearest to the counts."""
@@ -153,8 +158,20 @@ class Problem:
 
             return a - self.counts, derivatives
 
-        found = [descend(model, start, *self.bounds()) for start in starts]
-        return min(found, key=lambda minimum: minimum.squares)
+        least = np.r_[np.full(2 * member.shape[1], _LEAST_RATE), 1, self.counts.max()]
+        return _lowest(model, starts, *self.bounds(), self.counts, least)
+
+
+def _lowest(
+    model: Model,
+    starts: list[Floats],
+    lower: Floats,
+    upper: Floats,
+    counts: Floats,
+    least: Floats | float,
+) -> Minimum:
+    best = min((descend(model, x, lower, upper) for x in starts), key=lambda end: end.squares)
+    return settle(model, best.x, lower, upper, size=float(np.linalg.norm(counts)), least=least)
 
 
 def _geometric_series(days: int) -> tuple[Floats, Floats]:

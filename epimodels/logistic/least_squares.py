@@ -1,13 +1,15 @@
 """Fit one logistic curve to active cases by least squares."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import least_squares
 
 from epimodels import _checks
 from epimodels._checks import Floats
+from epimodels._search import descend, settle
 from epimodels.errors import DataError
 from epimodels.logistic.equation import reciprocal
 from epimodels.results import Fit
@@ -83,30 +85,34 @@ def fit(cases: pd.DataFrame, scale: float = 1.0, *, free_start: bool = False) ->
     largest = active.max()
     shares, days = active.to_numpy() / largest, np.arange(float(len(active)))
 
-    def model(logs: Floats) -> Floats:
-        r, capacity, *start = np.exp(logs)
-        return 1 / reciprocal(days, r, capacity, start[0] if start else shares[0])
+    def parameters(logs: Floats) -> Floats:
+        return np.r_[np.exp(logs), shares[0]][:3]
+
+    def model(logs: Floats) -> tuple[Floats, Callable[[], Floats]]:
+        r, capacity, start = parameters(logs)
+        curve, decay = 1 / reciprocal(days, r, capacity, start), np.exp(-r * days)
+        slopes = (
+            r * days * decay * (1 / start - 1 / capacity),
+            (1 - decay) / capacity,
+            decay / start,
+        )
+        return curve - shares, lambda: (curve**2 * np.array(slopes[:unknowns])).T
 
     lower, upper = _LOWER[:unknowns], _UPPER[:unknowns]
-    guess = [*_best_on_grid(days, shares), np.log(shares[0])][:unknowns]
-    found = least_squares(
-        lambda logs: model(logs) - shares,
-        np.clip(guess, lower, upper),
-        "3-point",
-        (lower, upper),
-        xtol=1e-12,
-        ftol=1e-14,
-        gtol=1e-14,
-        max_nfev=500,
-    )
+    guess = np.r_[_best_on_grid(days, shares), np.log(shares[0])][:unknowns]
+    near = descend(model, guess, lower, upper).x
+    found = settle(model, near, lower, upper, size=float(np.linalg.norm(shares)))
     r, capacity = np.exp(found.x[:2]) * [1, largest]
     on_bound = np.minimum(found.x - lower, upper - found.x) < 1e-3
     return LogisticFit(
         params=pd.Series({"r": r, "K": capacity / scale, "beta": r * scale / capacity}),
-        fitted=pd.DataFrame({"active": largest * model(found.x)}, index=counts.index),
+        fitted=pd.DataFrame(
+            {"active": largest / reciprocal(days, *parameters(found.x))}, counts.index
+        ),
         cases=counts,
-        converged=bool(found.success),
-        at_bound=tuple(name for name, hit in zip(_NAMES, on_bound, strict=False) if hit),
+        converged=not found.loose.any(),
+        at_bound=tuple(compress(_NAMES, on_bound)),
+        undetermined=tuple(compress(_NAMES, found.loose)),
         notes=_notes(active, capacity),
         scale=scale,
         free_start=free_start,

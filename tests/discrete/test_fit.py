@@ -10,8 +10,7 @@ from hypothesis import strategies as st
 from scipy.optimize import least_squares
 
 import epimodels as em
-from epimodels import discrete
-from epimodels.discrete import descent
+from epimodels import _search, discrete
 
 STRATEGIES = ("constant", "joint", "sequential")
 PAPER = {
@@ -192,7 +191,7 @@ def test_the_status_tells_what_to_doubt(monkeypatch):
     constant = discrete.fit(cases, population, breaks, "constant")
     assert constant.at_bound == ("alpha_1", "a0")
     assert "does not use the breaks" in repr(constant)
-    monkeypatch.setattr(descent, "_MAX_STEPS", 1)
+    monkeypatch.setattr(_search, "_NEWTON_STEPS", 0)
     assert not constant.refit(cases).converged
 
 
