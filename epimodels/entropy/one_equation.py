@@ -63,7 +63,8 @@ def theorem3_failures(
 
     Condition 2 is :math:`\ddot I > 0` at the start, or
     :math:`\dot g/g < (c \ell^2 + \ell \dot h)/h` with :math:`\ell = \ln(g/E)`. `as_printed`
-    divides by :math:`\dot h` instead, as the paper does; the theorem is then false.
+    divides by :math:`\dot h` instead, as our copy of the paper's proof does, which may be a fault
+    of the copy. That form does not ensure an inflection.
 
     Examples
     --------
