@@ -1,15 +1,23 @@
 """A progress bar for long loops."""
 
-from collections.abc import Iterable, Iterator
+import sys
+from collections.abc import Iterable
 from typing import TypeVar
 
 _Item = TypeVar("_Item")
-_WIDTH = 30
 
 
-def progress(items: Iterable[_Item], total: int, unit: str) -> Iterator[_Item]:
-    """Yield `items`, redrawing one line of stdout. It shows no times, so that reruns match."""
-    for done, item in enumerate(items, 1):
-        bar = "#" * (_WIDTH * done // total)
-        print(f"\r[{bar:<{_WIDTH}}] {done}/{total} {unit}", end="\n" * (done == total), flush=True)
-        yield item
+def progress(items: Iterable[_Item], total: int, unit: str) -> Iterable[_Item]:
+    """`items`, with a bar on stdout. Nothing in it depends on the clock, so that reruns match."""
+    from tqdm import tqdm
+
+    return tqdm(
+        items,
+        total=total,
+        unit=unit,
+        file=sys.stdout,
+        ascii=" #",
+        bar_format="[{bar:30}] {n}/{total} {unit}",
+        mininterval=0,
+        miniters=1,
+    )
