@@ -9,9 +9,9 @@ import pandas as pd
 from epimodels import adaptive, delay, discrete, logistic
 from epimodels._checks import Floats
 from epimodels.errors import DataError, DataWarning
-from epimodels.quality.recoveries import doubt_about_active
 
 WEEKS = 4
+READ_ACTIVE = ("adaptive", "delay")
 _DAYS = 7 * WEEKS
 _DELAY = 7  # days; held, which spares each forecast the search over delays
 
@@ -53,14 +53,6 @@ def _adaptive(cases: pd.DataFrame, population: float, days: int) -> Floats:
 def _delay(cases: pd.DataFrame, population: float, days: int) -> Floats:
     fit = delay.fit(cases.iloc[-days - 1 - _DELAY :], cases.index[-days - 1], tau=_DELAY)
     return _by_week(fit.fitted, fit.predict(_DAYS))
-
-
-def require_recoveries(method: str, cases: pd.DataFrame) -> None:
-    """Refuse a method that reads the active cases, if they cannot be trusted."""
-    # The last weeks, which are all that a fit sees, need not show that recoveries were lost.
-    reads_active = method in ("adaptive", "delay") and "active" in cases
-    if reads_active and (doubt := doubt_about_active(cases)):
-        raise DataError(f"{doubt.message} The trend and the ensemble do not need it.")
 
 
 def _by_week(past: pd.DataFrame, ahead: pd.DataFrame) -> Floats:

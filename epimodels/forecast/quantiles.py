@@ -8,8 +8,10 @@ import pandas as pd
 from epimodels import _checks
 from epimodels._checks import Floats
 from epimodels.errors import DataError, DataWarning
-from epimodels.forecast import faults, members, rules
+from epimodels.forecast import members, rules
 from epimodels.forecast.rules import LEVELS
+from epimodels.quality import backlogs
+from epimodels.quality.recoveries import doubt_about_active
 
 #: The values that ``method`` can take.
 METHODS = ("baseline", "trend", *members.MODELS, "ensemble")
@@ -63,22 +65,37 @@ def predict(
         used, lost = ", ".join(table.attrs["used"]), ", ".join(left_out)
         warnings.warn(f"The ensemble used {used}, and not {lost}. {reasons}", DataWarning, 2)
     totals = forecaster.reported["confirmed"], forecaster.mended["confirmed"]
-    if doubt := faults.doubt_about_last_week(*totals):
+    if doubt := backlogs.doubt_about_last_week(*totals):
         warnings.warn(doubt, DataWarning, 2)
     return table
 
 
 class Forecaster:
-    """The forecasts from one origin. Each model is fitted once, however often it is asked for."""
+    """The forecasts from one origin: check the counts, mend them, let each member guess, combine.
+
+    Each step is taken once, however many methods are asked for.
+    """
 
     def __init__(self, cases: pd.DataFrame, population: float) -> None:
         self.reported = _checks.counts(cases, "forecast", min_days=rules.LEAST_DAYS)
         self.population = _checks.population(population, self.reported["confirmed"])
-        self.mended = faults.mended(cases)
+        # The last weeks, which are all that a member sees, need not show that recoveries were lost.
+        self._distrust = doubt_about_active(cases) if "active" in cases else None
+        self.mended = backlogs.mended(cases)
         self.seen = rules.signs(self.mended["confirmed"])
         self.seen_by_baseline = rules.signs(self.reported["confirmed"])
-        self._cases = cases
         self._guesses: dict[tuple[str, int], Floats | str] = {}
+
+    def guess(self, method: str, days: int) -> Floats | str:
+        """A model's guess from the last `days` days, or why it has none."""
+        if self._distrust and method in members.READ_ACTIVE:
+            return f"{self._distrust.message} The trend and the ensemble do not need it."
+        if (key := (method, days)) not in self._guesses:
+            try:
+                self._guesses[key] = members.guess(method, self.mended, self.population, days)
+            except DataError as error:
+                self._guesses[key] = str(error)
+        return self._guesses[key]
 
     def quantiles(self, method: str) -> pd.DataFrame:
         tuned = rules.tuned()
@@ -106,13 +123,3 @@ class Forecaster:
         )
         table.attrs = {"used": used, "left_out": left_out}
         return table
-
-    def guess(self, method: str, days: int) -> Floats | str:
-        """A model's guess from the last `days` days, or why it has none."""
-        if (key := (method, days)) not in self._guesses:
-            try:
-                members.require_recoveries(method, self._cases)
-                self._guesses[key] = members.guess(method, self.mended, self.population, days)
-            except DataError as error:
-                self._guesses[key] = str(error)
-        return self._guesses[key]

@@ -9,6 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from epimodels import _checks
 from epimodels._checks import COUNTS
 from epimodels.errors import DataError
+from epimodels.quality.backlogs import ceiling
 from epimodels.quality.recoveries import Finding, doubt_about_active, false_zeros
 
 _DAY = pd.Timedelta(days=1)
@@ -131,7 +132,8 @@ def _steps(series: pd.Series) -> Iterator[Finding]:
     around = np.delete(sliding_window_view(np.pad(rates, 7), 15), 7, axis=1)
     # Days without a report are left out, so that a weekly batch is not a backlog.
     usual = around.sum(axis=1) / (around > 0).sum(axis=1).clip(1)
-    for k in np.flatnonzero((rates >= 50) & (rates > 5 * usual) & (rates > 2 * around.max(axis=1))):
+    worth_saying = (rates >= 50) & (rates > 5 * usual)
+    for k in np.flatnonzero(worth_saying & (rates > ceiling(rates, hindsight=True))):
         message = (
             f"{name} rises by {steps[k]:,.0f} on {dates[k + 1]:%Y-%m-%d}, against about "
             f"{usual[k]:,.0f} on the days around it: a likely backlog."

@@ -10,7 +10,7 @@ import epimodels as em
 from booktools import contest
 from epimodels import forecast
 from epimodels.forecast import LEVELS, METHODS, weighted_interval_score
-from epimodels.forecast.faults import mended
+from epimodels.quality.backlogs import mended
 
 ITALY, PEOPLE = em.load_cases("Italy"), em.population("Italy")
 each_method = pytest.mark.parametrize("method", METHODS)

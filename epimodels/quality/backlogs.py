@@ -1,25 +1,37 @@
-"""Keep faults of reporting out of a forecast, and say when the last week holds one."""
+"""Backlogs: old cases that are reported at once. Find them, and keep them out of a trend."""
 
 import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-_DAYS = 14  # holds two weekly batches, so that neither is taken for a backlog
-_FACTOR, _FEW = 2, 5
+from epimodels._checks import Floats
+
+_FEW = 5
 _ACTIVE_WEEK = 20  # cases; after so many, a week of none is more likely a pause in reporting
+
+
+def ceiling(rises: Floats, *, hindsight: bool) -> Floats:
+    """The most that each day can hold without a backlog.
+
+    That is twice the second largest count of a fortnight, plus five. A fortnight holds two weekly
+    batches, so that neither is taken for a backlog. With `hindsight` it reaches a week to either
+    side of the day, and otherwise it ends on the day.
+    """
+    before, after = (7, 7) if hindsight else (13, 0)
+    fortnights = sliding_window_view(np.pad(rises, (before, after)), before + 1 + after)
+    return 2 * np.sort(fortnights)[:, -2] + _FEW
 
 
 def mended(cases: pd.DataFrame) -> pd.DataFrame:
     """`cases` with each backlog and downward correction moved to before the first day.
 
-    A day keeps at most twice the second largest count of the fortnight that ends on it, plus five.
-    The last row stays as reported.
+    A day keeps at most its `ceiling`, without hindsight. The last row stays as reported.
     """
     new = np.diff(cases["confirmed"].to_numpy(float))
     rises = new.clip(0)
-    usual = np.sort(sliding_window_view(np.pad(rises, (_DAYS - 1, 0)), _DAYS))[:, -2]
+    most = ceiling(rises, hindsight=False)
     # A lone report has nothing to be compared with.
-    kept = np.where(usual > 0, np.minimum(rises, _FACTOR * usual + _FEW), rises)
+    kept = np.where(most > _FEW, np.minimum(rises, most), rises)
     later = np.append((new - kept)[::-1].cumsum()[::-1], 0)
     columns = [name for name in ("confirmed", "active") if name in cases]
     counts = cases[columns].apply(pd.to_numeric, errors="coerce").astype(float)
