@@ -78,13 +78,16 @@ def settle(
     `size` is the norm of the counts, in the unit of the residuals. Changes in an unknown are
     measured against itself, or against `least` if that is larger.
     """
+    for bound in (lower, upper):  # a descent may stop a rounding error short of one
+        x = np.where(np.abs(x - bound) < 1e-12 * np.maximum(np.abs(x), least), bound, x)
     residuals, derivatives = model(x)
     start = Minimum(x, float(residuals @ residuals), lower < upper)
     free, moved = start.loose, np.inf
     for _ in range(_NEWTON_STEPS):
         jacobian, unit = derivatives(), np.maximum(np.abs(x), least)
         slope, was_free = jacobian.T @ residuals, free
-        free = np.where(slope > 0, x > lower, x < upper) | ~jacobian.any(axis=0) & start.loose
+        # An unknown with no effect is not held by a bound, even if it lies on one.
+        free = np.where(slope > 0, x > lower, x < upper) | (~jacobian.any(axis=0) & start.loose)
         if moved > 1e-4 or (free != was_free).any():
             directions, flat = _even_directions(jacobian, free)
             curvature = _curvature(model, x, residuals, jacobian, directions, unit)
