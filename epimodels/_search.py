@@ -82,28 +82,34 @@ def settle(
         x = np.where(np.abs(x - bound) < 1e-12 * np.maximum(np.abs(x), least), bound, x)
     residuals, derivatives = model(x)
     start = Minimum(x, float(residuals @ residuals), lower < upper)
-    free, moved = start.loose, np.inf
+    free, moved = (lower < x) & (x < upper), np.inf
     for _ in range(_NEWTON_STEPS):
         jacobian, unit = derivatives(), np.maximum(np.abs(x), least)
         slope, was_free = jacobian.T @ residuals, free
-        # An unknown with no effect is not held by a bound, even if it lies on one.
-        free = np.where(slope > 0, x > lower, x < upper) | (~jacobian.any(axis=0) & start.loose)
+        if moved < _SETTLED:
+            # Only with the others at rest does the slope show whether a bound holds an unknown.
+            push = np.where(x == lower, slope, -slope)
+            free = free | (start.loose & (push <= 1e-13 * size * np.linalg.norm(jacobian, axis=0)))
+            if (free == was_free).all():
+                break
+        else:
+            free = (lower < x) & (x < upper)
         if moved > 1e-4 or (free != was_free).any():
             directions, flat = _even_directions(jacobian, free)
             curvature = _curvature(model, x, residuals, jacobian, directions, unit)
             if (np.linalg.eigvals(curvature).real <= 0).any():
-                break
+                return start
             response = directions @ np.linalg.inv(curvature)
         step = -response @ (directions.T @ slope)
         moved = np.abs(step / unit).max()
         x = np.clip(x + step / max(1, 5 * moved), lower, upper)
         residuals, derivatives = model(x)
-        if moved < _SETTLED:
-            if np.linalg.norm(residuals) > np.sqrt(start.squares) + _UNSEEN * size:
-                break
-            loose = flat | (np.linalg.norm(response, axis=1) * _UNSEEN * size > unit)
-            return Minimum(x, float(residuals @ residuals), loose)
-    return start
+    else:
+        return start
+    if np.linalg.norm(residuals) > np.sqrt(start.squares) + _UNSEEN * size:
+        return start
+    loose = flat | (np.linalg.norm(response, axis=1) * _UNSEEN * size > unit)
+    return Minimum(x, float(residuals @ residuals), loose)
 
 
 def _even_directions(jacobian: Floats, free: NDArray[np.bool_]) -> tuple[Floats, NDArray[np.bool_]]:
