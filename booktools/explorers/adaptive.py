@@ -25,9 +25,10 @@ def build() -> Explorer:
 
     return Explorer(
         slider="Window P",
-        caption="Brazil in 2020. Above, the reproduction number from the P days up to each date. "
-        "Below, the model run from 15 May with those rates. A short window is noisy and a long "
-        "one is late. Which would you put on a public dashboard?",
+        caption="Brazil in 2020, on the bundled Johns Hopkins counts. Above, the reproduction "
+        "number from the P days up to each date. Below, a replay: one unbroken run of the model "
+        "from 15 May with those rates. A short window is noisy and a long one is late. Which "
+        "would you put on a public dashboard?",
         alt="The reproduction number falls from about 2 to near 1, jaggedly for a short window. "
         "The replayed active cases overshoot the reported ones, more so for a long window.",
         panels=[Axis("reproduction number", top=4), Axis("active cases", top=1.2e6)],
