@@ -2,24 +2,25 @@
 
 import posixpath
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count, pairwise
 from pathlib import Path
 from typing import Any, Self
 
 import nbformat
 import yaml  # type: ignore[import-untyped]
+from markdown_it.token import Token
 from nbformat import NotebookNode
 from pybtex.database import Entry, parse_file  # type: ignore[import-untyped]
 from pybtex.richtext import Text  # type: ignore[import-untyped]
 
 from booktools import notebooks
+from booktools.plain.syntax import walk
 
 _GLUED = "application/papermill.record/"
-_FRONT_MATTER = re.compile(r"\A---\n.*?\n---\n", re.S)
-_HEADING = re.compile(r"^#+ (.+)", re.M)
-_LABEL = re.compile(r"^\((\S+)\)=\n(?=(?:\s*\(\S+\)=\n)*\s*#+ (.+))?", re.M)
-_EXERCISE = re.compile(r"\{exercise(?:-start)?\} *(.*)\n(?::.*\n)*?:label: *(\S+)")
+_TAG = re.compile(r"\\tag\{(.+?)\}")
 _FIGURE_NUMBER = re.compile(r"\*\*(.+?)\.?\*\*")
 
 
@@ -55,8 +56,9 @@ class Book:
         return has_code or folder not in ("", "reference", "teaching")
 
     def title(self, page: str) -> str:
-        heading = _HEADING.search(_prose(self.pages[page]))
-        return heading[1] if heading else posixpath.basename(page)
+        pairs = pairwise(_tokens(self.pages[page]))
+        headings = (text.content for token, text in pairs if token.type == "heading_open")
+        return next(headings, posixpath.basename(page))
 
     def page_at(self, path: str, seen_from: str) -> str | None:
         path = re.sub(r"\.(md|ipynb|html)$", "", path)
@@ -75,11 +77,8 @@ class Book:
     def labels(self) -> dict[str, Target]:
         found = {}
         for page, notebook in self.pages.items():
-            text = _prose(notebook)
-            for label, heading in _LABEL.findall(text):
-                found[label] = Target(page, heading or self.title(page))
-            for number, (_, label) in enumerate(_EXERCISE.findall(text), 1):
-                found[label] = Target(page, f"Exercise {number}")
+            for label, title in _labels(list(_tokens(notebook))):
+                found[label] = Target(page, title or self.title(page))
             for cell in notebook.cells:
                 figure = cell.metadata.get("mystnb", {}).get("figure", {})
                 if "name" in figure:
@@ -113,13 +112,30 @@ def settings() -> dict[str, Any]:
 
 
 def _text(path: Path) -> NotebookNode:
-    cell = {"cell_type": "markdown", "metadata": {}}
-    cell["source"] = _FRONT_MATTER.sub("", path.read_text("utf-8"))
+    cell = {"cell_type": "markdown", "metadata": {}, "source": path.read_text("utf-8")}
     return nbformat.from_dict({"metadata": {}, "cells": [cell]})
 
 
-def _prose(notebook: NotebookNode) -> str:
-    return "\n\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+def _tokens(notebook: NotebookNode) -> Iterator[Token]:
+    return (t for cell in notebook.cells if cell.cell_type == "markdown" for t in walk(cell.source))
+
+
+def _labels(tokens: list[Token]) -> Iterator[tuple[str, str]]:
+    """Each label of a page, and the words that a reference to it shows, if it has its own."""
+    exercises, equations = count(1), count(1)
+    for place, token in enumerate(tokens):
+        label = token.info if token.type == "math_block_label" else token.meta.get("label", "")
+        if token.type == "myst_target":
+            first, text, *_ = [t for t in tokens[place:] if t.type != token.type] + [token] * 2
+            yield token.content, text.content if first.type == "heading_open" else ""
+        elif token.tag in ("exercise", "exercise-start"):
+            yield label, f"Exercise {next(exercises)}"
+        elif token.tag == "math" and label:
+            # A bare number could be taken for that of an equation of the paper.
+            tag = _TAG.search(token.content)
+            yield label, f"({tag[1] if tag else f'E{next(equations)}'})"
+        elif "name" in token.meta:
+            yield token.meta["name"], token.info
 
 
 def _from_tex(text: str) -> str:

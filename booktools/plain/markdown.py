@@ -4,27 +4,13 @@ import posixpath
 import re
 import textwrap
 from dataclasses import dataclass, field
-from itertools import pairwise
+
+from markdown_it.token import Token
 
 from booktools.plain.book import Book
+from booktools.plain.syntax import blocks, spans
 
-_FENCE = re.compile(
-    r"^(?P<indent> *)(?P<fence>`{3,}|:{3,})(?:\{(?P<name>[\w:-]+)\})? *(?P<argument>[^\n]*)\n"
-    r"(?P<body>.*?)^ *(?P=fence) *$",
-    re.M | re.S,
-)
-_OPTIONS = re.compile(r"\A(?:---\n.*?\n---\n|(?::[\w-]+:[^\n]*\n)+)", re.S)
-_MATHS = r"\$\$.+?\$\$|(?<!\\)\$[^$]+\$"
-_INLINE = re.compile(
-    r"\{(?P<role>[\w:-]+)\}`(?P<content>[^`]+)`"
-    r"|(?<!!)\[(?P<text>(?:[^\[\]`$]|`[^`]*`|\$[^$]*\$)*)\]\((?P<address>[^)\s]+)\)"
-    r"|(?P<environment>\\begin\{(?P<kind>[a-z]+\*?)\}.+?\\end\{(?P=kind)\})"
-    r"|(?P<labelled>\$\$[^$]+\$\$) *\([\w:-]+\) *$"
-    rf"|``.+?``|`[^`]+`|{_MATHS}",
-    re.M | re.S,
-)
-_LABELS_AND_COMMENTS = re.compile(r"^(?:\(\S+\)=|%.*)$\n?", re.M)
-_DEFINITION = re.compile(r"^(\S.*)\n\n?: (.*(?:\n+  .*)*)", re.M)
+_MATHS = re.compile(r"\$\$.+?\$\$|(?<!\\)\$[^$]+\$", re.S)
 _TITLED = re.compile(r"(?:(.*?)\s*<(.+)>|(.+))", re.S)
 
 _ADMONITIONS = "admonition attention caution danger error hint important note seealso tip warning"
@@ -47,21 +33,6 @@ def file_name(page: str) -> str:
     return re.sub(r"(^|/)index$", r"\g<1>0-overview", page.removeprefix("book/")) + ".ipynb"
 
 
-def directive_in(text: str) -> tuple[str, str, str]:
-    """The name, argument and body of the directive that `text` opens with, or empty strings."""
-    found = _FENCE.match(text.lstrip("\n"))
-    if not found or not found["name"]:
-        return "", "", ""
-    return found["name"], found["argument"], _OPTIONS.sub("", found["body"])
-
-
-def split_at(text: str, prefixes: tuple[str, ...]) -> list[str]:
-    """Cut `text` before and after each directive whose name has one of these prefixes."""
-    cuts = [m.span() for m in _FENCE.finditer(text) if (m["name"] or "").startswith(prefixes)]
-    edges = [0, *(edge for cut in cuts for edge in cut), len(text)]
-    return [text[a:b] for a, b in pairwise(edges) if text[a:b].strip()]
-
-
 @dataclass
 class Writer:
     """Rewrites the text of one page, and keeps the keys of the works that it cites."""
@@ -71,29 +42,50 @@ class Writer:
     cited: set[str] = field(default_factory=set)
 
     def write(self, text: str) -> str:
-        parts, position = [], 0
-        for block in _FENCE.finditer(text):
-            parts += [self._prose(text[position : block.start()]), self._block(block)]
-            position = block.end()
-        parts.append(self._prose(text[position:]))
-        return re.sub(r"\n{3,}", "\n\n", "".join(parts)).strip("\n")
+        lines, done = [f"{line}\n" for line in text.split("\n")], 0
+        for token in blocks(text):
+            start, end = token.map or (0, 0)
+            plain: str | None
+            if token.type == "dt_open":
+                # The term joins its definition, whose line opens with a colon, as one list item.
+                end = start + 1 + (not lines[start + 1].strip())
+                plain = f"- **{self._prose(lines[start].strip())}**"
+            elif start < done or (plain := self._block(token, "".join(lines[start:end]))) is None:
+                continue
+            lines[start:end], done = [plain] + [""] * (end - start - 1), end
+        return re.sub(r"\n{3,}", "\n\n", "".join(lines)).strip("\n")
+
+    def _block(self, token: Token, source: str) -> str | None:
+        """What takes the place of a block's lines, or None if they stay."""
+        match token.type:
+            case "inline":
+                return self._prose(source)
+            case "myst_target" | "myst_line_comment" | "front_matter":
+                return ""
+            case "amsmath" | "math_block_label":
+                plain = self._equation(token.content, token.info)
+            case "directive":
+                plain = f"\n{self._directive(token)}\n"
+            case _:
+                return None
+        opening = source[: len(source) - len(source.lstrip(" >-*.0123456789"))]
+        margin = re.sub("[^>]", " ", opening)
+        if opening != margin:  # the block is the first thing in an item of a list
+            return f"{opening.rstrip()}\n{textwrap.indent(plain.lstrip(), margin)}\n"
+        return textwrap.indent(f"{plain}\n", margin, lambda line: ">" in margin or line != "\n")
 
     def _prose(self, text: str) -> str:
-        text = _LABELS_AND_COMMENTS.sub("", _INLINE.sub(self._inline, text))
-        return _DEFINITION.sub(r"- **\1**: \2", text)
+        return "".join(self._inline(*span) for span in spans(text))
 
-    def _block(self, block: re.Match[str]) -> str:
-        if not block["name"]:
-            return block[0]
-        whole = textwrap.dedent(block["body"])
-        body = _OPTIONS.sub("", whole)
-        folded = "dropdown" in whole.removesuffix(body)
-        plain = self._directive(block["name"], block["argument"], body, folded)
-        return textwrap.indent(f"\n{plain}\n", block["indent"])
+    def _equation(self, formula: str, label: str | None) -> str:
+        if label and r"\tag" not in formula:
+            formula = rf"{formula.rstrip()} \tag{{{self.book.labels[label].title.strip('()')}}}"
+        return f"$$\n{formula.strip()}\n$$"
 
-    def _directive(self, name: str, argument: str, body: str, folded: bool) -> str:
+    def _directive(self, token: Token) -> str:
+        name, argument, body = token.tag, token.info, token.content
         if name == "math":
-            return f"$$\n{(argument + body).strip()}\n$$"
+            return self._equation(argument + body, token.meta.get("label"))
         if name in ("code", "code-block"):
             return f"```{argument}\n{body}```"
         if name in _WEB_ONLY:
@@ -116,20 +108,19 @@ class Writer:
             title = self.write(argument) or "More"
         else:
             title, body = name.replace("seealso", "see also").capitalize(), f"{argument}\n{body}"
-        if folded or name in ("dropdown", "toggle"):
+        if "dropdown" in token.meta.get("class", "") or name in ("dropdown", "toggle"):
             return f"<details><summary>{title}</summary>\n\n{self.write(body)}\n\n</details>"
         # Jupyter would read the > that opens each further line as part of a formula.
-        body = re.sub(_MATHS, lambda m: " ".join(m[0].split()), self.write(body), flags=re.S)
+        body = _MATHS.sub(lambda found: " ".join(found[0].split()), self.write(body))
         return textwrap.indent(f"**{title}**\n\n{body}", "> ", lambda _: True)
 
-    def _inline(self, found: re.Match[str]) -> str:
-        if found["role"]:
-            return self._role(found["role"], found["content"])
-        if found["address"]:
-            return self._link(self._prose(found["text"]), found["address"])
-        if found["environment"]:
-            return f"$$\n{found['environment']}\n$$"
-        return found["labelled"] or found[0]
+    def _inline(self, source: str, token: Token | None) -> str:
+        if token and token.type == "myst_role":
+            return self._role(token.meta["name"], token.content)
+        if token and token.type == "link_open" and "](" in source:
+            text, _, address = source[1:-1].rpartition("](")
+            return self._link(self._prose(text), address)
+        return source
 
     def _role(self, role: str, content: str) -> str:
         if role.startswith("glue"):
@@ -142,7 +133,7 @@ class Writer:
             return f"<{role}>{content}</{role}>"
         text, bracketed, bare = next(iter(_TITLED.findall(content)))
         target = bracketed or bare
-        if role in ("doc", "ref", "numref"):
+        if role in ("doc", "ref", "numref", "eq"):
             return self._link(text, target if role == "doc" else f"#{target}")
         if role == "term":
             return str(text or target)

@@ -4,7 +4,7 @@ import copy
 import posixpath
 import re
 from collections.abc import Iterator, Sequence
-from itertools import count
+from itertools import count, pairwise
 from typing import Any
 
 import nbformat
@@ -12,7 +12,8 @@ from nbformat import NotebookNode
 
 from booktools.notebooks import ROOT, datasets_needed
 from booktools.plain.book import Book, settings
-from booktools.plain.markdown import ConversionError, Writer, directive_in, file_name, split_at
+from booktools.plain.markdown import ConversionError, Writer, file_name
+from booktools.plain.syntax import blocks
 
 _METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
@@ -64,7 +65,8 @@ def markdown(source: str, **metadata: Any) -> NotebookNode:
 def _cells(writer: Writer, solutions: bool) -> Iterator[NotebookNode]:
     exercises, in_solution, folded = count(1), False, False
     for cell in _pieces(writer.book.pages[writer.page]):
-        name, title, body = directive_in(cell.source if cell.cell_type == "markdown" else "")
+        first = blocks(cell.source)[:1] if cell.cell_type == "markdown" else []
+        name, title, body = next(((t.tag, t.info, t.content) for t in first), ("", "", ""))
         if name.startswith("solution"):
             in_solution = name == "solution-start"
             if solutions and name != "solution-end":
@@ -96,7 +98,10 @@ def _pieces(notebook: NotebookNode) -> Iterator[NotebookNode]:
         if cell.cell_type == "code":
             yield cell
         else:
-            yield from map(markdown, split_at(cell.source, ("exercise", "solution")))
+            apart = [t for t in blocks(cell.source) if t.tag.startswith(("exercise", "solution"))]
+            lines, cuts = cell.source.split("\n"), [edge for t in apart for edge in t.map or ()]
+            texts = ("\n".join(lines[a:b]) for a, b in pairwise([0, *cuts, len(lines)]))
+            yield from map(markdown, filter(str.strip, texts))
 
 
 def _code(cell: NotebookNode, writer: Writer) -> list[NotebookNode]:

@@ -49,6 +49,23 @@ def sources(book, **options):
         ("Time\n: An hour.", "- **Time**: An hour."),
         ("```{note}\nMind $a\n+ b$.\n```", "> **Note**\n> \n> Mind $a + b$."),
         (r"\begin{align*}a\end{align*}", "$$\n\\begin{align*}a\\end{align*}\n$$"),
+        ("$$a$$ (one)\n\nBy {eq}`one`.", "$$\na \\tag{E1}\n$$\n\nBy (E1)."),
+        ("$$a \\tag{7}$$ (one)\n\nBy {eq}`one`.", "$$\na \\tag{7}\n$$\n\nBy (7)."),
+        ("```{math}\n:label: one\na\n```\n{eq}`one`", "$$\na \\tag{E1}\n$$\n\n(E1)"),
+        (
+            "````{admonition} Proof\n:class: tip dropdown\n\n(in)=\n```{math}\na\n```\n````",
+            "<details><summary>Proof</summary>\n\n$$\na\n$$\n\n</details>",
+        ),
+        (":::{note}\n(in)=\n## Deep\n:::\n{ref}`in`", "> **Note**\n> \n> ## Deep\n\nDeep"),
+        ("1. So\n   ```{math}\n   a\n   ```", "1. So\n\n   $$\n   a\n   $$"),
+        ("- ```{math}\n  a\n  ```", "-\n  $$\n  a\n  $$"),
+        ("| {term}`a` | {term}`b` |\n|-|-|\n| {term}`c` | d |", "| a | b |\n|-|-|\n| c | d |"),
+        ("A\n\n: {term}`b`\n\nC\n: d", "- **A**: b\n\n- **C**: d"),
+        ("$$\na\n% b\n$$\n\n% gone", "$$\na\n% b\n$$"),
+        (
+            "```{theorems} one\n```",
+            "*The book's web page has a table of the theorems and their verdicts here.*",
+        ),
         ("$f[x](y)$ and `[a](b)`", "$f[x](y)$ and `[a](b)`"),
         ("```python\nx = {a}`b`\n```", "```python\nx = {a}`b`\n```"),
     ],
@@ -121,12 +138,13 @@ def test_no_myst_is_left(page):
 
 
 @each_page
-def test_a_notebook_imports_only_what_comes_with_the_wheel(page):
+def test_a_notebook_imports_only_what_comes_with_the_wheel_and_its_extra(page):
     code = [cell.source for cell in plain.convert(BOOK, page).cells if cell.cell_type == "code"]
     nodes = list(ast.walk(ast.parse("\n".join(code))))
     names = [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
     names += [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
     installed = {"epimodels", "numpy", "scipy", "pandas", "matplotlib", "openpyxl", "IPython"}
+    installed |= {"pycountry", "tqdm", "sympy"}
     assert {name.split(".")[0] for name in names} <= installed | sys.stdlib_module_names
 
 
@@ -137,12 +155,11 @@ def test_the_lab_links_its_notebooks_together_and_never_replaces_one(tmp_path):
             assert (path.parent / link).exists(), f"{path.name} links to {link}"
     contents = re.findall(r"\]\((.+\.ipynb)\)", (tmp_path / "start-here.ipynb").read_text("utf-8"))
     assert sorted([*contents, "start-here.ipynb"]) == sorted(names)
-    assert contents.index("logistic/0-overview.ipynb") + 1 == contents.index(
-        "logistic/1-model.ipynb"
-    )
+    chapter = [name for name in contents if name.startswith("logistic/")]
+    assert chapter[0] == "logistic/0-overview.ipynb" and len(chapter) > 2
 
-    mine = tmp_path / "logistic/1-model.ipynb"
-    mine.write_text("my work")
-    (tmp_path / "logistic/4-exercises.ipynb").unlink()
-    assert lab.fill(tmp_path, BOOK) == ["logistic/4-exercises.ipynb"]
-    assert mine.read_text() == "my work"
+    mine, lost = chapter[1], chapter[-1]
+    (tmp_path / mine).write_text("my work", "utf-8")
+    (tmp_path / lost).unlink()
+    assert lab.fill(tmp_path, BOOK) == [lost]
+    assert (tmp_path / mine).read_text("utf-8") == "my work"
