@@ -3,11 +3,9 @@ BUILD ?= .
 LAB ?= lab
 BIN := .venv/bin
 READY := .venv/ready
-# --dist loadscope keeps the cells of a notebook in one process, and so in order.
-# --dist loadgroup does the same for the browser tests, which share one rendering of the book.
-PYTEST := OMP_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --maxprocesses 4 $(PYTEST_FLAGS)
+PYTEST := -m pytest -q -n auto $(PYTEST_FLAGS)
 
-.PHONY: book preview refresh lab handouts contest coverage bench test test-slow lint clean
+.PHONY: book preview refresh lab handouts contest coverage bench test test-slow test-kernels lock lint clean
 
 book: $(READY)  ## Rerun every notebook and render _build/html
 	rm -rf _build/html _build/.doctrees _build/jupyter_execute
@@ -43,11 +41,18 @@ bench: .venv-bench/ready  ## Time the package beside its peers; ONLY=delay for o
 	touch $@
 
 test: $(READY)  ## Unit tests, docstring examples, the book in a browser, and every notebook
-	$(PYTEST) -m "not slow" --dist loadgroup --doctest-modules epimodels tests
-	$(PYTEST) --nbval --nbval-current-env --dist loadscope book
+	$(BIN)/python $(PYTEST) -m "not slow"
 
 test-slow: $(READY)  ## Long sweeps, and installing the wheel
-	$(PYTEST) -m slow tests
+	$(BIN)/python $(PYTEST) -m slow tests
+
+test-kernels: $(READY)  ## Every notebook again, with the arithmetic of an older processor
+	$(BIN)/python -m booktools.kernels $(PYTEST) book
+
+lock: $(READY)  ## Pin requirements.in into requirements.txt; LOCK_FLAGS=--upgrade renews every pin
+	$(BIN)/uv pip compile requirements.in --output-file requirements.txt --quiet --no-annotate \
+		--universal --python-version 3.11 --fork-strategy fewest \
+		--custom-compile-command "make lock" $(LOCK_FLAGS)
 
 lint: $(READY)
 	$(BIN)/ruff check .

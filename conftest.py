@@ -1,5 +1,6 @@
 """Rules for every test and notebook: what skips without the downloaded data, and seeding."""
 
+import os
 from functools import cache
 
 import matplotlib
@@ -15,30 +16,51 @@ settings.load_profile("seeded")
 why_unavailable = cache(notebooks.why_unavailable)
 
 
+@cache
+def needed_by_notebook(path):
+    return notebooks.datasets_needed(notebooks.stored(path).notebook)
+
+
 def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="count a skipped test as a failure")
+    parser.addoption(
+        "--may-skip",
+        action="append",
+        default=[],
+        metavar="WORD",
+        help="with --no-skips, allow the skips whose reason holds this word",
+    )
+
+
+def pytest_configure():
+    # Workers and kernels inherit this. They fill the cores, so NumPy's threads would only compete.
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 
 def pytest_collection_modifyitems(items):
-    @cache
-    def needed_by_notebook(path):
-        return notebooks.datasets_needed(notebooks.stored(path).notebook)
-
     for item in items:
-        marks = item.iter_markers("downloaded")
-        datasets = [name for mark in marks for name in mark.args or ["jhu-2021-03"]]
         if item.path.suffix == ".ipynb":
-            datasets = needed_by_notebook(item.path)
-        for reason in filter(None, map(why_unavailable, datasets)):
-            item.add_marker(pytest.mark.skip(reason=reason))
+            item.add_marker(pytest.mark.xdist_group(item.parent.nodeid))
+            if datasets := needed_by_notebook(item.path):
+                item.add_marker(pytest.mark.downloaded(*datasets))
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_setup(item):
+    for mark in item.iter_markers("downloaded"):
+        for dataset in mark.args or ["jhu-2021-03"]:
+            if reason := why_unavailable(dataset):
+                pytest.skip(f"Not downloaded: {reason}")
 
 
 @pytest.hookimpl(wrapper=True)
-def pytest_runtest_makereport(item):
+def pytest_runtest_makereport(item, call):
     report = yield
     if report.skipped and item.config.getoption("--no-skips"):
-        report.outcome = "failed"
-        report.longrepr = f"Skipped, which --no-skips forbids: {report.longrepr}"
+        reason = str(call.excinfo.value)
+        if not any(word in reason for word in item.config.getoption("--may-skip")):
+            report.outcome = "failed"
+            report.longrepr = f"Skipped, which --no-skips forbids: {reason}"
     return report
 
 

@@ -20,7 +20,7 @@ You need Python 3.11 or later. In this folder, run:
 ```sh
 python3 -m venv .venv
 source .venv/bin/activate
-python -m pip install {wheel} jupyterlab
+python -m pip install "{wheel}[notebooks]" jupyterlab
 jupyter lab start-here.ipynb
 ```
 
@@ -55,7 +55,7 @@ def write(archive: Path, book: plain.Book) -> None:
 def _build_wheel(folder: Path) -> Path:
     # hatchling is installed with the rest, so this needs no network.
     command = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", str(folder)]
-    built = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    built = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=300)
     if built.returncode:
         raise SystemExit(f"The wheel could not be built.\n{built.stderr}")
     return next(folder.glob("*.whl"))

@@ -24,14 +24,15 @@ _log = logging.getLogger(__name__)
 # Colab opens only files in a repository, so the workflow pushes the downloads to this branch.
 _COLAB_BRANCH = "notebooks"
 _NEEDS_PACKAGE = (
-    "> To run this notebook you need the book's package. Install it with `python -m pip install .` "
-    "in your copy of the book's source, or from the wheel in your course's handouts."
+    "> To run this notebook you need the book's package. Install it with "
+    '`python -m pip install ".[notebooks]"` in your copy of the book\'s source, or as the README '
+    "of your course's handouts says."
 )
 _INSTALL = """# Installs the book's package where it is missing, as on Colab.
 import importlib.util
 
 if importlib.util.find_spec("epimodels") is None:
-    %pip install --quiet "epimodels-compendium @ git+{url}@{branch}"
+    %pip install --quiet "epimodels-compendium[notebooks] @ git+{url}@{branch}"
     importlib.invalidate_caches()"""
 
 

@@ -30,7 +30,7 @@ _METADATA = {
 
 
 class NotebookError(Exception):
-    """A notebook stopped at an error."""
+    """A notebook stopped at an error, or had to run and could not."""
 
 
 @dataclass(frozen=True)
@@ -78,10 +78,17 @@ def why_unavailable(dataset: str) -> str | None:
 
 
 def run_all(paths: list[Path]) -> list[Run]:
-    """Run notebooks side by side, printing progress; one that lacks its data keeps its outputs."""
+    """Run notebooks side by side, printing progress.
+
+    One that lacks its data keeps its outputs, or with BOOK_NO_SKIPS=1 is an error.
+    """
     given = [stored(path) for path in paths]
     datasets = {name for run in given for name in datasets_needed(run.notebook)}
     missing = {name: reason for name in datasets if (reason := why_unavailable(name))}
+    if missing and os.environ.get("BOOK_NO_SKIPS") == "1":
+        raise NotebookError(
+            " ".join(["BOOK_NO_SKIPS wants every notebook run.", *missing.values()])
+        )
     for reason in missing.values():
         print(reason, flush=True)
 
@@ -110,6 +117,7 @@ def _execute(run: Run) -> Run:
         notebook,
         timeout=_CELL_TIMEOUT_SECONDS,
         record_timing=False,
+        shutdown_kernel="immediate",
         coalesce_streams=True,
         resources={"metadata": {"path": run.path.parent}},
         extra_arguments=["--log-level=ERROR"],

@@ -44,4 +44,7 @@ def test_fitting_imports_no_optional_library():
         "[getattr(em, name) for name in dir(em) if name != 'plots'];"
         "print({'matplotlib', 'pooch', 'openpyxl', 'sphinx'} & set(sys.modules))"
     )
-    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
+    assert (
+        subprocess.check_output([sys.executable, "-c", script], text=True, timeout=120).strip()
+        == "set()"
+    )

@@ -8,33 +8,64 @@ on:
 permissions:
   contents: read
 
+# Nothing is published after a skip, but for the tests of sample files, which no repository holds.
+env:
+  BOOK_NO_SKIPS: "1"
+  PYTEST_FLAGS: --no-skips --may-skip=samples
+
 jobs:
   check:
     runs-on: ubuntu-latest
+    timeout-minutes: 90
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
           cache: pip
       - run: make lint
+      - run: .venv/bin/playwright install --with-deps chromium
       - run: make book
       - run: make test
+      - run: make test-kernels
       - run: make test-slow
-      - uses: actions/upload-pages-artifact@v3
+      - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
+
+  # The README's commands for a machine without make.
+  elsewhere:
+    strategy:
+      fail-fast: false
+      matrix:
+        include:
+          - { os: windows-latest, python: "3.12" }
+          - { os: macos-latest, python: "3.13" }
+          - { os: ubuntu-latest, python: "3.14" }
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 60
+    steps:
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
+        with:
+          python-version: ${{ matrix.python }}
+          cache: pip
+      - run: pip install -r requirements.txt
+      - run: playwright install --with-deps chromium
+      - run: jupyter-book build . --warningiserror --keep-going
+      - run: pytest -n auto -m "not slow" ${{ env.PYTEST_FLAGS }}
 
   # Colab opens notebooks only from a repository, so the readable ones get a branch.
   notebooks:
     if: github.event_name == 'push'
     needs: check
     runs-on: ubuntu-latest
+    timeout-minutes: 15
     permissions:
       contents: write
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/download-artifact@v4
+      - uses: actions/checkout@v7
+      - uses: actions/download-artifact@v8
         with:
           name: github-pages
           path: ${{ runner.temp }}
@@ -45,10 +76,12 @@ jobs:
           git -c user.name=book -c user.email=book@example.invalid commit -m "Publish the notebooks"
           git push --force origin notebooks
 
+  # Switch Pages on first: Settings > Pages > Build and deployment > Source > GitHub Actions.
   publish:
     if: github.event_name == 'push'
     needs: check
     runs-on: ubuntu-latest
+    timeout-minutes: 15
     concurrency: pages
     permissions:
       pages: write
@@ -58,4 +91,4 @@ jobs:
       url: ${{ steps.deployment.outputs.page_url }}
     steps:
       - id: deployment
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5

@@ -1,13 +1,11 @@
 """The rendered book, in headless Chromium, served from loopback."""
 
 import json
-import os
 import shutil
-import subprocess
-import sysconfig
 import threading
 from functools import cache, partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 from urllib.parse import unquote, urljoin, urlsplit
 
 import nbformat
@@ -15,34 +13,38 @@ import pytest
 from bs4 import BeautifulSoup
 from playwright.sync_api import expect, sync_playwright
 
+from booktools import notebooks
 from booktools.notebooks import CHAPTERS, ROOT
 
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 PAGES = sorted(
     path.relative_to(ROOT).with_suffix(".html").as_posix()
     for path in (ROOT / "book").rglob("*")
     if path.suffix in (".md", ".ipynb") and ".ipynb_checkpoints" not in path.parts
 )
 
-pytestmark = [
-    pytest.mark.browser,
-    pytest.mark.xdist_group("browser"),
-    pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed"),
-]
+pytestmark = [pytest.mark.browser, pytest.mark.xdist_group("browser")]
+
+
+def a_notebook_with(text):
+    """The name of the first notebook whose file holds this text."""
+    path = next(path for path in notebooks.find() if text in path.read_text("utf-8"))
+    return path.relative_to(ROOT).with_suffix("").as_posix()
 
 
 @pytest.fixture(scope="module")
-def built(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("book")
-    command = [shutil.which("jupyter-book", path=sysconfig.get_path("scripts"))]
-    command += ["build", ROOT, "--path-output", folder, "--warningiserror", "--quiet"]
-    done = subprocess.run(command, env=os.environ | {"BOOK_PREVIEW": "1"}, capture_output=True)
-    assert done.returncode == 0, done.stderr.decode()
-    return folder / "_build" / "html"
+def rendering(render, tmp_path_factory):
+    return render(tmp_path_factory.mktemp("book"))
+
+
+@pytest.fixture(scope="module")
+def built(rendering):
+    return rendering[0]
 
 
 @pytest.fixture(scope="module")
 def site(built):
+    (built / "favicon.ico").touch()  # a browser asks for one unbidden
+
     class Quiet(SimpleHTTPRequestHandler):
         def log_message(self, *_):
             pass
@@ -54,26 +56,39 @@ def site(built):
 
 
 @pytest.fixture(scope="module")
-def browser():
+def tab(site):
+    """One phone-sized tab for all the tests, so that the scripts are fetched and compiled once."""
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM)
+        system = shutil.which("chromium") or shutil.which("chromium-browser")
+        if not Path(program := system or playwright.chromium.executable_path).exists():
+            pytest.skip("Chromium is not installed: run playwright install chromium")
+        # No name resolves. Intercepting the requests instead would switch off the cache.
+        cut_off = ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+        browser = playwright.chromium.launch(executable_path=program, args=cut_off)
+        yield browser.new_page(base_url=site, viewport={"width": 390, "height": 800})
 
 
 @pytest.fixture
-def page(browser, site):
-    """A phone-sized page. A test fails if it logs an error or asks for anything outside."""
-    page, faults = browser.new_page(base_url=site, viewport={"width": 390, "height": 800}), []
+def page(tab, site):
+    """A test fails if its page logs an error or asks for anything outside."""
+    errors, messages, requests = [], [], []
+    listeners = {
+        "pageerror": lambda error: errors.append(str(error)),
+        "console": lambda said: messages.append((said.type, said.text)),
+        "request": lambda request: requests.append(request.url),
+    }
+    for event, listener in listeners.items():
+        tab.on(event, listener)
+    tab.emulate_media(color_scheme="light")
+    yield tab
+    for event, listener in listeners.items():
+        tab.remove_listener(event, listener)
+    assert errors + [text for kind, text in messages if kind == "error"] == []
+    assert [url for url in requests if url.startswith("http") and not url.startswith(site)] == []
 
-    def refuse(route):
-        faults.append(f"outside request: {route.request.url}")
-        route.abort()
 
-    page.route(lambda url: url.startswith("http") and not url.startswith(site), refuse)
-    page.on("pageerror", lambda error: faults.append(str(error)))
-    page.on("console", lambda said: said.type == "error" and faults.append(said.text))
-    yield page
-    page.close()
-    assert faults == []
+def test_the_book_renders_without_a_warning(rendering):
+    assert not rendering[1], rendering[1]
 
 
 @pytest.mark.parametrize("name", PAGES)
@@ -98,11 +113,11 @@ def test_every_link_leads_somewhere(built):
 
     @cache
     def anchors(name):
-        return {""} | {tag["id"] for tag in parsed(name).select("[id]")}
+        return {""} | {tag["id"] for tag in parsed(name).find_all(id=True)}
 
     broken = []
     for name in PAGES:
-        for link in parsed(name).select("a[href]"):
+        for link in parsed(name).find_all("a", href=True):
             target = urlsplit(urljoin(name, link["href"]))
             path, anchor = unquote(target.path), unquote(target.fragment)
             if target.scheme:
@@ -130,7 +145,7 @@ def test_search_finds_retardation(page):
 
 def test_figures_keep_a_light_ground_in_the_dark_theme(page):
     page.emulate_media(color_scheme="dark")
-    page.goto("book/discrete/2-identification.html")
+    page.goto(a_notebook_with('"caption"') + ".html")
     assert page.get_attribute("html", "data-theme") == "dark"
     corner = """image => {
         const canvas = new OffscreenCanvas(1, 1).getContext("2d");
@@ -141,10 +156,13 @@ def test_figures_keep_a_light_ground_in_the_dark_theme(page):
 
 
 def test_a_page_offers_its_notebook(page):
-    page.goto("book/delay/1-model.html")
+    name = a_notebook_with("{cite")
+    page.goto(f"{name}.html")
     address = page.locator("a.btn-download-source-button").evaluate("link => link.href")
     notebook = nbformat.reads(page.request.get(address).text(), 4)
-    assert notebook.cells[0].source.startswith("# Households and a delay")
+    source = notebooks.stored(ROOT / f"{name}.ipynb").notebook
+    code = [[c.source for c in each.cells if c.cell_type == "code"] for each in (notebook, source)]
+    assert code[0][-1] in code[1]
     assert not any("{cite" in cell.source for cell in notebook.cells)
 
 

@@ -10,10 +10,13 @@ from zipfile import ZipFile
 
 import nbformat
 import pytest
+from jupyter_client import AsyncKernelManager
+from nbclient import NotebookClient
 
 from booktools import handouts, notebooks, plain
 
 RUNS = [notebooks.stored(path) for path in notebooks.find()]
+ENVIRONMENT = os.environ | {"PYTHONPATH": "", "PYTHONIOENCODING": "utf-8"}
 
 
 @pytest.fixture(scope="module")
@@ -28,21 +31,19 @@ def unpacked(tmp_path_factory):
 @pytest.fixture(scope="module")
 def python(unpacked):
     """A new environment with the wheel. It borrows the other packages, so needs no network."""
+    python = unpacked / ".venv" / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
-    def run(*arguments, folder=unpacked):
-        command = [unpacked / ".venv/bin/python", *arguments]
-        environment = {k: v for k, v in os.environ.items() if k != "PYTHONPATH"}
-        done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
-        assert done.returncode == 0, done.stderr
-        return done.stdout.strip()
+    def run(*command):
+        output = subprocess.check_output(command, cwd=unpacked, env=ENVIRONMENT, timeout=300)
+        return output.decode("utf-8").strip()
 
-    subprocess.run([sys.executable, "-m", "venv", "--without-pip", unpacked / ".venv"], check=True)
-    packages = Path(run("-c", "import sysconfig; print(sysconfig.get_path('purelib'))"))
-    (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
-    wheel = re.search(r"pip install (\S+\.whl)", (unpacked / "README.md").read_text("utf-8"))[1]
-    run("-m", "pip", "install", "--no-index", "--no-deps", "--ignore-installed", wheel)
-    assert Path(run("-c", "import epimodels; print(epimodels.__file__)")).is_relative_to(packages)
-    return run
+    run(sys.executable, "-m", "venv", "--without-pip", ".venv")
+    packages = Path(run(python, "-c", "import sysconfig; print(sysconfig.get_path('purelib'))"))
+    (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"), "locale")
+    advice = (unpacked / "README.md").read_text("utf-8")
+    wheel = re.search(r'pip install "(\S+\.whl\[notebooks\])"', advice)[1]
+    run(python, "-m", "pip", "install", "--no-index", "--no-deps", "--ignore-installed", wheel)
+    return python
 
 
 def phrases(text):
@@ -66,24 +67,28 @@ def test_every_exercise_is_handed_out_and_no_solution(run, unpacked):
 
 
 def test_the_marking_guide_is_not_handed_out(unpacked):
-    assert [path.name for path in (unpacked / "teaching").iterdir()] == ["lab.ipynb"]
+    sources = notebooks.ROOT / "book/teaching"
+    assert any(sources.glob("*.md"))
+    given = {path.name for path in (unpacked / "teaching").iterdir()}
+    assert given == {path.name for path in sources.glob("*.ipynb")}
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "page",
     [
-        pytest.param(run.docname, marks=[pytest.mark.downloaded] * needs_download)
+        pytest.param(run.docname, marks=[pytest.mark.downloaded(name) for name in datasets])
         for run in RUNS
-        for needs_download in [bool(notebooks.datasets_needed(run.notebook))]
+        for datasets in [notebooks.datasets_needed(run.notebook)]
     ],
 )
 def test_a_handout_runs_on_the_installed_wheel(page, unpacked, python):
     path = unpacked / plain.file_name(page)
-    script = (
-        "import sys, nbclient, nbformat\n"
-        "notebook = nbformat.read(sys.argv[1], 4)\n"
-        "notebook.cells.append(nbformat.v4.new_code_cell('import sys; print(sys.prefix)'))\n"
-        "print(nbclient.execute(notebook).cells[-1].outputs[0].text)"
-    )
-    assert Path(python("-c", script, path.name, folder=path.parent)).samefile(unpacked / ".venv")
+    notebook = nbformat.read(path, 4)
+    where = nbformat.v4.new_code_cell("import epimodels; print(epimodels.__file__)")
+    notebook.cells.append(where)
+    kernel = AsyncKernelManager()
+    kernel.kernel_spec.argv[0] = str(python)
+    client = NotebookClient(notebook, kernel, timeout=600, shutdown_kernel="immediate")
+    client.execute(cwd=path.parent, env=ENVIRONMENT, cleanup_kc=True)
+    assert Path(where.outputs[0].text.strip()).resolve().is_relative_to(unpacked.resolve())

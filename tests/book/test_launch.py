@@ -1,10 +1,6 @@
 """The Binder and Colab buttons. Every address here is made up, and none is fetched."""
 
-import os
 import re
-import subprocess
-import sys
-from pathlib import Path
 from types import SimpleNamespace
 
 import nbformat
@@ -14,8 +10,6 @@ from sphinx.errors import ConfigError
 
 from booktools import launch, notebooks
 
-PAGE = "book/logistic/1-model"
-
 
 def repository(url, branch="main"):
     options = {"repository_url": url, "repository_branch": branch}
@@ -23,11 +17,13 @@ def repository(url, branch="main"):
 
 
 def test_github_has_both_services():
-    assert repository("https://github.com/example/book.git/", "year/2").launchers(PAGE) == {
+    assert repository("https://github.com/example/book.git/", "year/2").launchers(
+        "book/one/page"
+    ) == {
         "Binder": "https://mybinder.org/v2/gh/example/book/year%2F2"
-        "?urlpath=lab/tree/lab/logistic/1-model.ipynb",
+        "?urlpath=lab/tree/lab/one/page.ipynb",
         "Colab": "https://colab.research.google.com/github/example/book"
-        "/blob/notebooks/book/logistic/1-model.ipynb",
+        "/blob/notebooks/book/one/page.ipynb",
     }
 
 
@@ -49,28 +45,26 @@ def test_the_first_cell_installs_the_package_only_where_it_is_missing(monkeypatc
     assert calls == []
     monkeypatch.setattr("importlib.util.find_spec", lambda _: None)
     exec(code, {"get_ipython": lambda: shell})
-    wanted = 'install --quiet "epimodels-compendium @ git+https://example.org/course/book@main"'
-    assert calls == [("pip", wanted)]
+    wanted = "epimodels-compendium[notebooks] @ git+https://example.org/course/book@main"
+    assert calls == [("pip", f'install --quiet "{wanted}"')]
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("url", ["", "https://example.org/course/book"])
-def test_a_build_has_a_button_only_with_a_repository(url, tmp_path):
+def test_a_build_has_a_button_only_with_a_repository(url, tmp_path, render):
+    page = notebooks.stored(notebooks.find(notebooks.ROOT / "book/logistic")[0]).docname
     config = yaml.safe_load((notebooks.ROOT / "_config.yml").read_text("utf-8"))
     config["repository"] = {"url": url, "branch": "main"}
-    (tmp_path / "_config.yml").write_text(yaml.safe_dump(config))
-    (tmp_path / "_toc.yml").write_text(f"format: jb-book\nroot: {PAGE}\n")
-    command = [Path(sys.executable).with_name("jupyter-book"), "build", notebooks.ROOT]
-    command += ["--config", tmp_path / "_config.yml", "--toc", tmp_path / "_toc.yml"]
-    command += ["--path-output", tmp_path]
-    subprocess.run(command, env=os.environ | {"BOOK_PREVIEW": "1"}, check=True)
+    settings, contents = tmp_path / "_config.yml", tmp_path / "_toc.yml"
+    settings.write_text(yaml.safe_dump(config), "utf-8")
+    contents.write_text(f"format: jb-book\nroot: {page}\n", "utf-8")
+    site, _ = render(tmp_path, "--config", settings, "--toc", contents)  # its links lead nowhere
 
-    site = tmp_path / "_build/html"
-    html = (site / f"{PAGE}.html").read_text("utf-8")
+    html = (site / f"{page}.html").read_text("utf-8")
     binder = (
         "https://mybinder.org/v2/git/https%3A%2F%2Fexample.org%2Fcourse%2Fbook/main"
-        "?urlpath=lab/tree/lab/logistic/1-model.ipynb"
+        f"?urlpath=lab/tree/lab/{page.removeprefix('book/')}.ipynb"
     )
     assert re.findall(r'href="(https://(?:mybinder|colab)[^"]*)', html) == ([binder] if url else [])
-    preface = nbformat.read(site / f"_sources/{PAGE}.ipynb", 4).cells[1].source
-    assert (f"git+{url}@main" if url else "pip install .") in preface
+    preface = nbformat.read(site / f"_sources/{page}.ipynb", 4).cells[1].source
+    assert (f"git+{url}@main" if url else 'pip install ".[notebooks]"') in preface

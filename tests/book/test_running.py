@@ -4,7 +4,7 @@ import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from booktools import extension, notebooks, refresh
+from booktools import extension, kernels, notebooks, refresh
 
 
 @pytest.fixture
@@ -39,6 +39,7 @@ def test_a_failing_notebook_is_named_and_left_alone(write):
 def test_without_its_data_a_notebook_keeps_its_outputs_and_says_so(write, monkeypatch, capsys):
     path = write("1 / 0", epimodels={"dataset": "jhu-2021-03"})
     monkeypatch.delenv("EPIMODELS_DATA", raising=False)
+    monkeypatch.delenv("BOOK_NO_SKIPS", raising=False)
     monkeypatch.setenv("EPIMODELS_OFFLINE", "1")
     monkeypatch.setattr("pooch.os_cache", lambda _: path.parent / "empty")
     [run] = notebooks.run_all([path])
@@ -48,3 +49,20 @@ def test_without_its_data_a_notebook_keeps_its_outputs_and_says_so(write, monkey
     source = [""]
     extension._use_run(None, "page", source)
     assert "This page shows stored outputs" in source[0]
+
+    monkeypatch.setenv("BOOK_NO_SKIPS", "1")
+    with pytest.raises(notebooks.NotebookError, match=r"every notebook run.*jhu-2021-03"):
+        notebooks.run_all([path])
+
+
+def test_settings_that_leave_the_arithmetic_alone_are_refused(monkeypatch):
+    monkeypatch.setattr("platform.machine", lambda: "x86_64")
+    monkeypatch.setattr(kernels, "OLDER", {})
+    with pytest.raises(SystemExit, match="changed no result"):
+        kernels.main(["-c", "pass"])
+
+
+def test_other_processors_have_no_second_kernels(monkeypatch, capsys):
+    monkeypatch.setattr("platform.machine", lambda: "arm64")
+    assert kernels.main(["-c", "raise SystemExit(1)"]) == 0
+    assert "Not run" in capsys.readouterr().out
