@@ -2,6 +2,7 @@ import pandas as pd
 import pytest
 
 import epimodels as em
+from epimodels.cases.sources import REMOTE
 
 
 def test_the_frame_has_the_promised_shape():
@@ -79,3 +80,45 @@ def test_the_two_datasets_agree_where_they_overlap(region):
     later = em.load_cases(region, dataset="jhu-2021-03")
     assert later.index[-1] == pd.Timestamp("2021-03-12")
     assert later.loc[:"2020-07-27"].equals(em.load_cases(region))
+
+
+def each_download(*names):
+    return [pytest.param(name, marks=pytest.mark.downloaded(name)) for name in names]
+
+
+@pytest.mark.parametrize("name", each_download(*REMOTE))
+def test_a_download_gives_daily_frames_that_balance(name):
+    for region in [*em.list_regions(name), "World"]:
+        cases = em.load_cases(region, name)
+        assert (cases.index.to_series().diff().dropna().dt.days == 1).all()
+        assert (cases.dtypes == "int64").all()
+        assert ("active" in cases) == ("recovered" in cases)
+        if "active" in cases:
+            assert cases["confirmed"].equals(cases.drop(columns="confirmed").sum(axis=1))
+    assert {"United States", "South Korea", "United Kingdom"} < set(em.list_regions(name))
+
+
+@pytest.mark.parametrize("name", each_download("who-2020-07", "ecdc-2020-11"))
+def test_the_agencies_report_no_recoveries_and_run_a_day_behind(name):
+    theirs, bundled = em.load_cases("Italy", name), em.load_cases("Italy")
+    assert list(theirs) == ["confirmed", "deaths"]
+    assert theirs.loc["2020-04-01", "confirmed"] == bundled.loc["2020-03-31", "confirmed"]
+
+
+@pytest.mark.downloaded("worldometer-2021-03")
+def test_worldometers_active_cases():
+    italy = em.load_cases("Italy", "worldometer-2021-03").loc["2020-04-01"]
+    assert italy.to_numpy() == pytest.approx(em.load_cases("Italy").loc["2020-04-01"], rel=0.01)
+    assert "active" not in em.load_cases("Sweden", "worldometer-2021-03")
+    world = em.load_cases("World", "worldometer-2021-03")
+    assert f"{world['active'].idxmax():%Y-%m-%d}" == "2021-01-31"
+
+
+def test_blank_totals_and_missing_days_keep_the_last_total(tmp_path, monkeypatch):
+    rows = ["date,location,total_cases,total_deaths", "2020-03-01,A,,", "2020-03-02,A,3,"]
+    rows += ["2020-03-04,A,,", "2020-03-05,A,9,1", "2020-03-04,B,20,"]
+    (tmp_path / "counts.csv").write_text("\n".join(rows), "utf-8")
+    monkeypatch.setattr("epimodels.cases.datasets.locate", lambda _: tmp_path / "counts.csv")
+    assert em.load_cases("A", "ecdc-2020-11")["confirmed"].tolist() == [0, 3, 3, 3, 9]
+    assert em.load_cases("B", "ecdc-2020-11")["confirmed"].tolist() == [20]
+    assert em.load_cases("World", "ecdc-2020-11")["confirmed"].tolist() == [0, 3, 3, 23, 29]
