@@ -26,7 +26,13 @@ _EFFECT_NAMES = {
 
 
 def collect(runs: list[Run]) -> list[Record]:
-    records = [record for run in runs for record in run.claim_records()]
+    """The checks that count: those that a chapter makes of its own paper."""
+    records = [
+        record
+        for run in runs
+        for record in run.claim_records()
+        if record["chapter"] == run.path.parent.name
+    ]
     return sorted(records, key=lambda record: CHAPTERS.index(record["chapter"]))
 
 
