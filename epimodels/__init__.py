@@ -23,6 +23,7 @@ _SUBMODULES = (
     "forecast",
     "logistic",
     "plots",
+    "renewal",
     "results",
     "sir",
     "studies",

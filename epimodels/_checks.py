@@ -24,6 +24,7 @@ NEEDS = {
     "adaptive": ("confirmed", "active"),
     "delay": ("confirmed", "active"),
     "forecast": ("confirmed",),
+    "renewal": ("confirmed",),
 }
 
 

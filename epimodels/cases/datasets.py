@@ -10,19 +10,21 @@ from epimodels._checks import COUNTS
 from epimodels._files import DATA
 from epimodels.cases.download import locate
 from epimodels.cases.regions import book_name, find_region, region_key
-from epimodels.cases.sources import BUNDLED, HEADINGS, REMOTE
+from epimodels.cases.sources import BUNDLED, HEADINGS, HISTORIC, REMOTE
 from epimodels.errors import DataError
 
 
 def load_cases(region: str, dataset: str = BUNDLED) -> pd.DataFrame:
-    """The COVID-19 counts of one country, or of the ``"World"``, as they were published.
+    """The counts of one country, of the ``"World"`` or of an older outbreak, as published.
 
     Parameters
     ----------
     region
-        A country in any of its usual spellings, in any case.
+        A country in any of its usual spellings, in any case. For ``"historic"``, a place and a
+        year, such as ``"Baltimore 1918"``, or the place alone.
     dataset
-        ``"first-wave"`` is bundled: Johns Hopkins, 22 January to 27 July 2020. The others are
+        Two are bundled: ``"first-wave"``, COVID-19 from Johns Hopkins, 22 January to 27 July 2020,
+        and ``"historic"``, five outbreaks of other diseases. The others, all of COVID-19, are
         downloaded once, and named after their source and last month: ``"jhu-2021-03"``,
         ``"worldometer-2021-03"``, ``"who-2020-07"`` and ``"ecdc-2020-11"``.
         :doc:`/book/reference/data` describes them.
@@ -32,7 +34,8 @@ def load_cases(region: str, dataset: str = BUNDLED) -> pd.DataFrame:
     DataFrame
         A row a day: cumulative ``confirmed``, ``recovered`` and ``deaths``, and ``active``, which
         is the first less the other two. Where the source holds no recoveries at all,
-        ``recovered`` and ``active`` are absent.
+        ``recovered`` and ``active`` are absent. A historic outbreak has only ``confirmed``; if its
+        dates are nominal, ``attrs["nominal_day_one"]`` holds the first of them.
 
     Examples
     --------
@@ -40,11 +43,14 @@ def load_cases(region: str, dataset: str = BUNDLED) -> pd.DataFrame:
     {'confirmed': 110574, 'recovered': 16847, 'deaths': 13155, 'active': 80572}
     """
     by_region = _dataset(dataset)
+    if dataset == HISTORIC and isinstance(region, str):
+        by_place = {region_key(name.rpartition(" ")[0]): name for name in by_region}
+        region = by_place.get(region_key(region), region)
     return by_region[find_region(region, by_region, f"the dataset {dataset!r}")].copy()
 
 
 def list_regions(dataset: str = BUNDLED) -> list[str]:
-    """The countries of a dataset, in alphabetical order. ``"World"``, their sum, is not listed.
+    """The countries or outbreaks of a dataset, in alphabetical order, without ``"World"``.
 
     Examples
     --------
@@ -74,7 +80,9 @@ def population(region: str) -> int:
 
 
 def _dataset(dataset: str) -> dict[str, pd.DataFrame]:
-    _checks.choice("dataset", dataset, [BUNDLED, *REMOTE])
+    _checks.choice("dataset", dataset, [BUNDLED, *REMOTE, HISTORIC])
+    if dataset == HISTORIC:
+        return _historic()
     return _read(DATA / f"{BUNDLED}.csv" if dataset == BUNDLED else locate(REMOTE[dataset]))
 
 
@@ -94,6 +102,17 @@ def _read(path: Path) -> dict[str, pd.DataFrame]:
     if "World" not in by_region:
         by_region["World"] = _completed(filled.T.groupby(level=0).sum().T)
     return by_region
+
+
+@cache
+def _historic() -> dict[str, pd.DataFrame]:
+    table = pd.read_csv(DATA / f"{HISTORIC}.csv", index_col="date", parse_dates=True)
+    by_name = {}
+    for name, rows in table.groupby("region"):
+        by_name[name] = rows[["confirmed"]].asfreq("D")
+        if rows["nominal"].all():
+            by_name[name].attrs["nominal_day_one"] = f"{rows.index[0]:%Y-%m-%d}"
+    return by_name
 
 
 def _completed(counts: pd.DataFrame) -> pd.DataFrame:

@@ -3,6 +3,7 @@
 from epimodels.cases.download import Remote
 
 BUNDLED = "first-wave"
+HISTORIC = "historic"  # also bundled
 
 # A commit in each address fixes the file.
 _FILES = {

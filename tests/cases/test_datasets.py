@@ -122,3 +122,28 @@ def test_blank_totals_and_missing_days_keep_the_last_total(tmp_path, monkeypatch
     assert em.load_cases("A", "ecdc-2020-11")["confirmed"].tolist() == [0, 3, 3, 3, 9]
     assert em.load_cases("B", "ecdc-2020-11")["confirmed"].tolist() == [20]
     assert em.load_cases("World", "ecdc-2020-11")["confirmed"].tolist() == [0, 3, 3, 23, 29]
+
+
+@pytest.mark.parametrize(
+    "spellings, days, total, first, nominal",
+    [
+        (["Baltimore 1918", "baltimore"], 92, 6202, "1918-01-01", True),
+        (["Hagelloch 1861", "Hagelloch"], 48, 187, "1861-10-30", False),
+        (["Hong Kong 2003", "hong-kong-2003"], 107, 1467, "2003-01-01", True),
+        (["Kosovo 1972", "Kosovo"], 57, 124, "1972-01-01", True),
+        (["Pennsylvania 2009", "PENNSYLVANIA"], 32, 129, "2009-04-27", False),
+    ],
+)
+def test_historic_outbreaks(spellings, days, total, first, nominal):
+    assert spellings[0] in em.list_regions("historic")
+    for spelling in spellings:
+        cases = em.load_cases(spelling, dataset="historic")
+        assert list(cases) == ["confirmed"] and cases.index.name == "date"
+        assert cases.index.equals(pd.date_range(first, periods=days))
+        assert cases["confirmed"].is_monotonic_increasing and cases["confirmed"].iloc[-1] == total
+        assert cases.attrs.get("nominal_day_one") == (first if nominal else None)
+
+
+def test_historic_outbreaks_have_no_sum():
+    with pytest.raises(em.DataError, match="It has 5, such as 'Baltimore 1918'"):
+        em.load_cases("World", dataset="historic")

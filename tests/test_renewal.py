@@ -1,0 +1,170 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import integrate, stats
+
+import epimodels as em
+
+COVID, FLU = (4.7, 2.9), (2.6, 1.5)
+ITALY = em.load_cases("Italy").loc["2020-02-29":"2020-05-31"]
+BALTIMORE = em.load_cases("Baltimore 1918", dataset="historic")
+generations = st.tuples(st.floats(1.5, 30), st.floats(0.3, 8))
+
+
+def frame(new):
+    dates = pd.date_range("2021-01-01", periods=len(new), name="date")
+    return pd.DataFrame({"confirmed": np.cumsum(new)}, dates)
+
+
+def epidemic(r, days, draw=float, first=10):
+    shares, new = em.renewal.weights(COVID), [first]
+    for _ in range(days - 1):
+        new.append(draw(r * sum(w * n for w, n in zip(shares[1:], new[::-1], strict=False))))
+    return frame(new)
+
+
+@pytest.mark.parametrize(
+    "cases, generation, row, expected",
+    [
+        (ITALY, COVID, 20, [1.62767, 1.61207, 1.64332]),
+        (BALTIMORE, FLU, 19, [1.39336, 1.21048, 1.58695]),
+    ],
+)
+def test_it_agrees_with_epiestim(cases, generation, row, expected):
+    found = em.renewal.fit(cases, generation).params.loc[cases.index[row]]
+    assert found.to_dict() == pytest.approx(
+        dict(zip(["r", "low", "high"], expected, strict=True)), abs=1e-5
+    )
+
+
+@given(generations)
+def test_weights_sum_to_one_and_keep_the_mean(generation):
+    shares = em.renewal.weights(generation)
+    assert shares[0] == 0 and shares.min() >= 0
+    assert shares.sum() == pytest.approx(1, abs=1e-8)
+    assert shares @ np.arange(len(shares)) == pytest.approx(generation[0], rel=1e-6)
+
+
+@pytest.mark.parametrize("lag", [1, 2, 5, 20])
+def test_a_weight_is_the_density_under_a_triangle(lag):
+    density = stats.gamma((3.7 / 2.9) ** 2, loc=1, scale=2.9**2 / 3.7).pdf
+    area = integrate.quad(lambda t: (1 - abs(t - lag)) * density(t), lag - 1, lag + 1, points=[lag])
+    assert em.renewal.weights(COVID)[lag] == pytest.approx(area[0], rel=1e-7)
+
+
+@given(st.floats(-0.05, 0.15), st.integers(1, 14))
+def test_steady_growth_gives_the_lotka_euler_number(growth, window):
+    shares = em.renewal.weights(COVID)
+    expected = 1 / (shares @ np.exp(-growth * np.arange(len(shares))))
+    fit = em.renewal.fit(frame(1e9 * np.exp(growth * np.arange(90))), COVID, window)
+    assert fit.params["r"].iloc[-1] == pytest.approx(expected, rel=1e-5)
+
+
+def test_fitted_and_predicted_counts_follow_an_exact_epidemic():
+    whole = epidemic(1.8, 100)
+    fit = em.renewal.fit(whole.iloc[:90], COVID)
+    assert fit.fitted.index.equals(whole.index[:90])
+    assert fit.fitted.iloc[-1].item() == pytest.approx(whole.iloc[89].item(), rel=1e-4)
+    pd.testing.assert_frame_equal(fit.predict(10), whole.iloc[90:], rtol=1e-4)
+
+
+@pytest.mark.parametrize(
+    "size, overdispersed, least, most",
+    [
+        (None, False, 0.85, 0.95),
+        (None, True, 0.88, 0.98),
+        (10, False, 0, 0.5),
+        (10, True, 0.84, 0.95),
+    ],
+)
+def test_coverage(size, overdispersed, least, most):
+    rng = np.random.default_rng(0)
+
+    def draw(mean):
+        return rng.poisson(mean * rng.gamma(size, 1 / size) if size else mean)
+
+    fits = [
+        em.renewal.fit(epidemic(1.5, 60, draw), COVID, overdispersed=overdispersed)
+        for _ in range(60)
+    ]
+    apart = pd.concat(fit.params.iloc[-1:-29:-7] for fit in fits)
+    assert least < ((apart["low"] < 1.5) & (apart["high"] > 1.5)).mean() < most
+
+
+@given(st.lists(st.integers(0, 10**6), min_size=12, max_size=40), st.integers(3, 10))
+def test_wide_intervals_hold_the_narrow_ones_and_later_days_change_nothing(new, window):
+    cases = frame([5, 5, *new])
+    narrow = em.renewal.fit(cases, COVID, window).params
+    wide = em.renewal.fit(cases, COVID, window, overdispersed=True).params
+    assert wide["r"].equals(narrow["r"])
+    assert wide.dropna().index.equals(narrow.dropna().index)
+    assert not ((wide["low"] > narrow["low"]) | (wide["high"] < narrow["high"])).any()
+    pd.testing.assert_frame_equal(em.renewal.fit(cases[:-2], COVID, window).params, narrow[:-2])
+
+
+def test_scattered_counts_are_named_until_the_intervals_are_widened():
+    assert "too narrow" in em.renewal.fit(ITALY, COVID).status
+    wide = em.renewal.fit(ITALY, COVID, 10, overdispersed=True)
+    assert "too narrow" not in wide.status
+    assert wide.refit(ITALY).params.equals(wide.params)
+
+
+def test_windows_whose_infectors_precede_the_counts_are_flagged():
+    whole = em.renewal.fit(ITALY, COVID).params["r"]
+    cut = em.renewal.fit(ITALY.loc["2020-04-01":], COVID)
+    excess = (cut.params["r"] / whole - 1).dropna()
+    assert cut.flags.iloc[0] == "early" and excess.iloc[0] > 0.5
+    assert excess[cut.flags == "ok"].max() < 0.05  # the share of infectors that may be missing
+
+
+def test_the_prior_is_not_passed_off_as_an_estimate():
+    fit = em.renewal.fit(frame([0] * 10 + [9] * 20 + [0] * 60), COVID)
+    assert fit.flags.iloc[[0, 15, 30, -1]].tolist() == [
+        "no estimate",
+        "ok",
+        "few cases",
+        "no estimate",
+    ]
+    assert fit.params.isna().all(axis=1).equals(fit.flags == "no estimate")
+    assert fit.predict(7)["confirmed"].tolist() == pytest.approx([180] * 7)
+
+
+def test_a_fall_counts_as_no_case_and_is_reported():
+    with pytest.warns(em.DataWarning, match="most on 2021-01-11, by 30"):
+        fit = em.renewal.fit(frame([9] * 10 + [-30] + [9] * 10), COVID)
+    assert fit.params.equals(em.renewal.fit(frame([9] * 10 + [0] + [9] * 10), COVID).params)
+
+
+def test_nominal_dates_are_shown_as_days():
+    fit = em.renewal.fit(BALTIMORE.iloc[10:], FLU)
+    assert "days 11 to 92" in repr(fit) and "1918" not in repr(fit)
+    ax = fit.plot()
+    assert ax.get_xlabel() == "day of the outbreak"
+    assert ax.lines[0].get_xdata()[[0, -1]].tolist() == [18, 92]
+    assert "2020-02-29 to 2020-05-31" in repr(em.renewal.fit(ITALY, COVID))
+
+
+@pytest.mark.parametrize(
+    "changes, cause",
+    [
+        ({"generation": 4.7}, "mean and the standard deviation"),
+        ({"generation": (1, 2)}, "The mean of generation"),
+        ({"generation": (4.7, 0)}, "The sd of generation"),
+        ({"window": 0}, "window"),
+        ({"window": 2, "overdispersed": True}, "at least 3"),
+        ({"overdispersed": "no"}, "overdispersed"),
+        ({"cases": ITALY.iloc[:7]}, "at least 8"),
+        ({"cases": ITALY[["deaths"]]}, "no column 'confirmed'"),
+        ({"cases": frame([0] * 30)}, "No window gives an estimate"),
+    ],
+)
+def test_bad_input_is_refused(changes, cause):
+    with pytest.raises(ValueError, match=cause):
+        em.renewal.fit(**{"cases": ITALY, "generation": COVID} | changes)
+
+
+def test_endless_growth_is_refused():
+    with pytest.raises(ValueError, match="Ask for fewer days"):
+        em.renewal.fit(ITALY.iloc[:21], COVID).predict(36_500)
