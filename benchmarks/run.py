@@ -5,11 +5,18 @@ import platform
 import sys
 
 import epimodels as em
-from benchmarks import delays, rates, scaling
+from benchmarks import delays, rates, reading, scaling
 
 JOBS = {
     job.__name__: job
-    for job in (rates.covsirphy, rates.adaptive, delays.delay, rates.discrete, scaling.scaling)
+    for job in (
+        rates.covsirphy,
+        rates.adaptive,
+        delays.delay,
+        rates.discrete,
+        reading.reading,
+        scaling.scaling,
+    )
 }
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from epimodels.cases.reading.headings import words
+from epimodels.cases.reading.numerals import FORMULA, NO_VALUE
 from epimodels.errors import DataError
 
 MAX_DAYS = 100_000
@@ -30,6 +31,7 @@ _MONTH_OF = {
     for name in names.split()
     for letters in (3, 4, None)
 }
+MONTH_NAMES = {str(number): names.split()[0] for number, names in enumerate(_MONTHS, 1)}
 _WEEKDAYS = (
     "monday tuesday wednesday thursday friday saturday sunday lunes martes miercoles jueves "
     "viernes sabado domingo segunda terca quarta quinta sexta feira lunedi martedi mercoledi "
@@ -41,6 +43,7 @@ _TIME = re.compile(
     r"(?:T|,?\s+)\d{1,2}:\d\d[\d:.,]*\s*(?:[ap]\.?\s?m\.?)?[\sa-z]{0,5}[-+\d:]*$", re.I
 )
 _ORDERS = {"day first": (2, 1, 0), "month first": (2, 0, 1), "year first": (0, 1, 2)}
+_EPOCH = "1899-12-30"  # day 0 of most spreadsheets
 _DAY = np.timedelta64(1, "D")
 
 
@@ -54,12 +57,23 @@ def looks_like_date(text: str) -> bool:
     )
 
 
-def parse_dates(texts: pd.Series, dayfirst: bool | None, where: str) -> pd.Series:
+def lacks_only_the_year(text: str) -> bool:
+    return len(_fields(text)) == 2 and looks_like_date(f"{text} 2000")
+
+
+def month_number(text: str) -> str:
+    """The number of the month that `text` names, or else `text`."""
+    return _MONTH_OF.get("".join(words(text)), text)
+
+
+def parse_dates(
+    texts: pd.Series, dayfirst: bool | None, where: str, from_1904: bool = False
+) -> pd.Series:
     """The dates in `texts`, which is indexed by line. In errors, `where` precedes the line."""
     distinct = texts.drop_duplicates()
     if len(distinct) > 2 * MAX_DAYS:
         raise DataError(f"{where} {distinct.index[MAX_DAYS]}: the limit is {MAX_DAYS:,} days.")
-    fields = [_fields(text) for text in distinct]
+    fields = [_fields(text, "1904-01-01" if from_1904 else _EPOCH) for text in distinct]
     readings = {
         name: pd.to_datetime(
             [_iso(each, order) for each in fields], format="%Y-%m-%d", errors="coerce"
@@ -70,16 +84,15 @@ def parse_dates(texts: pd.Series, dayfirst: bool | None, where: str) -> pd.Serie
     if not _share_of_steps(readings["year first"], 7) > 0.5:
         del readings["year first"]  # rare with a year of two digits, so it needs evidence
     dates = _choose(readings, distinct, where)
-    _refuse_strays(dates, distinct, where, one_series=len(distinct) == len(texts))
     return pd.Series(dates[pd.Index(distinct).get_indexer(texts)], index=texts.index)
 
 
-def _fields(text: str) -> list[str]:
+def _fields(text: str, epoch: str = _EPOCH) -> list[str]:
     if len(text) > 60:
         return []
     text = _TIME.sub("", text)
     if re.fullmatch(r"[2-7]\d{4}(\.\d+)?", text):  # a spreadsheet's day number
-        text = str(np.datetime64("1899-12-30") + int(text[:5]))
+        text = str(np.datetime64(epoch) + int(text[:5]))
     elif compact := re.fullmatch(r"((?:19|20)\d\d)([01]\d)(\d\d)|(\d\d)(\d\d)(\d{4})", text):
         return [field for field in compact.groups() if field]
     found = list(words(text))
@@ -119,6 +132,8 @@ def _choose(
     if not whole or (slipped and not whole.keys() & daily.keys()):
         nearest = min(slipped or readings.values(), key=lambda dates: dates.isna().sum())
         k = int(np.argmax(nearest.isna()))
+        if texts.iloc[k] == FORMULA:
+            raise DataError(f"{where} {texts.index[k]}: the date {NO_VALUE}")
         raise DataError(
             f"{where} {texts.index[k]}: {texts.iloc[k][:60]!r} is not a date, or is not written "
             "like the others or as dayfirst says. Give it a day, a month and a year (1678 to "
@@ -137,7 +152,11 @@ def _choose(
     return dates
 
 
-def _refuse_strays(dates: pd.DatetimeIndex, texts: pd.Series, where: str, one_series: bool) -> None:
+def refuse_strays(read: pd.Series, written: pd.Series, where: str, any_order: bool) -> None:
+    """Refuse a date far from the rest or, unless rows come in `any_order`, from its neighbour."""
+    firsts = ~written.duplicated().to_numpy()
+    dates, texts = pd.DatetimeIndex(read[firsts]), written[firsts]
+
     def refuse(k: int, cause: str) -> DataError:
         return DataError(f"{where} {texts.index[k]}: {texts.iloc[k]!r} {cause}")
 
@@ -150,12 +169,12 @@ def _refuse_strays(dates: pd.DatetimeIndex, texts: pd.Series, where: str, one_se
         for k, gap, rest in ((order[0], steps[0], steps[1:]), (order[-1], steps[-1], steps[:-1])):
             if gap > max(300, 10 * rest.max()):
                 raise refuse(k, f"is {gap:,.0f} days from any other date. Mend it or delete it.")
-    if dates.is_monotonic_increasing or dates.is_monotonic_decreasing:
+    if any_order or dates.is_monotonic_increasing or dates.is_monotonic_decreasing:
         return
     # A spreadsheet set to another country converts the dates that it can, wrongly, and leaves
     # the rest as text.
     mixed = texts.str.match(r"\d{4}").nunique() > 1
-    if (one_series or mixed) and steps.max() > max(7, 4 * steps.min()):
+    if (firsts.all() or mixed) and steps.max() > max(7, 4 * steps.min()):
         jumps = abs(dates[1:] - dates[:-1]).days.to_numpy()
         raise refuse(
             1 + int(np.argmax(jumps > 7)),

@@ -1,21 +1,29 @@
-"""Open a text file or a workbook, and give its rows as text."""
+"""Open whatever holds a table, and give it as delimited text."""
 
 import codecs
-import csv
+import gzip
 import io
-import warnings
+import os
 import zipfile
+import zlib
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from pathlib import Path
-from typing import Any, NamedTuple
+from pathlib import Path, PurePosixPath
+from typing import IO, Any, NamedTuple
 
+import pandas as pd
+
+from epimodels.cases.reading import workbooks
+from epimodels.cases.reading.request import Request, listed
 from epimodels.errors import DataError
 
 MAX_BYTES = 500_000_000
+BLOCK = 1_000_000  # bytes held at a time
+JOHNS_HOPKINS = "time_series_covid19_"
 
-Rows = Iterator[tuple[int, Sequence[str]]]  # each with the number of its line
+Opener = Callable[[], IO[bytes]]
 
+_SUFFIXES = (".csv", ".tsv", ".xlsx", ".csv.gz", ".tsv.gz")
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -23,73 +31,224 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected workbook",
-    b"%PDF": "a PDF document",
-    b"\x1f\x8b": "a compressed file",
+    "an old (.xls) or password-protected workbook": b"\xd0\xcf\x11\xe0",
+    "a PDF document": b"%PDF",
+    "a Parquet file": b"PAR1",
+    "a Feather file": b"ARROW1",
+    "an HDF5 file": b"\x89HDF",
+    "an SQLite database": b"SQLite format",
+    "an R data file": (b"RDX", b"X\n\0"),
+    "an SPSS file": b"$FL",
+    "a Stata file": b"<stata_dta>",
+    "a pickle": (b"\x80\x03", b"\x80\x04", b"\x80\x05"),
+    "a picture": (b"\x89PNG", b"\xff\xd8\xff"),
+    "a bzip2 archive": b"BZh",
+    "an xz archive": b"\xfd7zXZ",
+    "a Zstandard archive": b"\x28\xb5\x2f\xfd",
+    "a 7z archive": b"7z\xbc\xaf",
+    "a RAR archive": b"Rar!",
+}
+_OTHER_ZIPS = {
+    "content.xml": "an OpenDocument (.ods) file",
+    "word/document.xml": "a Word (.docx) document",
+    "xl/workbook.bin": "a binary (.xlsb) workbook",
+    "Index/Document.iwa": "a Numbers document",
 }
 _CODE_PAGES = [*(f"cp{n}" for n in (1252, 1250, 1251, *range(1253, 1259), 932, 936, 949, 950))]
 
 
 class Layout(NamedTuple):
-    """One way to split a file into cells: by one delimiter, or as one sheet."""
+    """One way to split a source into cells: by one delimiter, or as one sheet."""
 
-    rows: Callable[[], Rows]
-    delimiter: str = ""
+    name: str
+    text: Callable[[], IO[str]]
+    delimiter: str = ""  # none for a sheet or a frame, whose text is written here with commas
     sheet: str = ""
+    hidden: bool = False
+    from_1904: bool = False
 
 
-def layouts(path: Path, encoding: str | None, expected: list[str]) -> list[Layout]:
-    """The ways to split `path`. Names `expected` in it help to tell code pages apart."""
+def sources(given: Any, request: Request) -> Iterator[list[Layout]]:
+    """For each file or frame in `given`, the ways to split it."""
+    is_list = isinstance(given, Sequence) and not isinstance(given, str | bytes)
+    if is_list and not given:
+        raise DataError("There is no CSV, TSV or xlsx file in an empty list.")
+    for each in given if is_list else [given]:
+        if isinstance(each, pd.DataFrame | pd.Series):
+            yield [Layout("the DataFrame", partial(io.StringIO, _frame_as_text(each)))]
+        elif isinstance(each, str | os.PathLike):
+            yield from _from_path(each, request)
+        elif hasattr(each, "read"):
+            yield from _from_open_file(each, request)
+        else:
+            raise ValueError(
+                "path must be a file, a folder, an open file, a DataFrame or a list of them; "
+                f"got a {type(each).__name__}."
+            )
+
+
+def _frame_as_text(given: pd.DataFrame | pd.Series) -> str:
+    frame = pd.DataFrame(given)
+    if isinstance(frame.columns, pd.MultiIndex):
+        frame = frame.set_axis([" ".join(map(str, parts)) for parts in frame.columns], axis=1)
+    says_something = any(frame.index.names) or not pd.api.types.is_integer_dtype(frame.index)
+    is_repeated = set(frame.index.names) <= set(frame.columns)
+    return frame.to_csv(index=says_something and not is_repeated, float_format=workbooks.as_text)
+
+
+def _from_path(given: str | os.PathLike[str], request: Request) -> Iterator[list[Layout]]:
+    if "://" in str(given):
+        raise DataError(f"{given} is an address. Download the file, and pass its path.")
+    path = Path(given).expanduser()
     try:
-        _refuse_beyond_limit(path, path.stat().st_size)
-        raw = path.read_bytes()
+        files = [path]
+        if path.is_dir():
+            files = [path / x for x in _tables([x.name for x in path.iterdir()], path, request)]
+        for file in files:
+            _refuse_beyond_limit(file.name, file.stat().st_size)
+            yield from _unpacked(file.name, partial(_opened, file), request)
     except OSError as error:
         raise DataError(f"{path} cannot be read: {error.strerror}. Check the path.") from None
-    for start, kind in _OTHER_FORMATS.items():
-        if raw.startswith(start):
-            raise DataError(f"{path.name} is {kind}. Save its table as CSV or xlsx.")
-    if raw.startswith(b"PK\x03\x04"):
-        return _sheets(path, raw)
 
-    encoding = encoding or _encoding(raw, expected)
+
+def _from_open_file(file: IO[Any], request: Request) -> Iterator[list[Layout]]:
+    name = getattr(file, "name", None)
+    name = Path(name).name if name and isinstance(name, str) else "the open file"
+    held, encoding = io.BytesIO(), None
     try:
-        text = raw.decode(encoding).lstrip("\ufeff")
-    except UnicodeError:
-        raise DataError(
-            f"{path.name} is not text in {encoding}. Pass its encoding=, or save it as UTF-8."
-        ) from None
-    opening = text.lstrip()[:1000].lower()
-    if not opening:
-        raise DataError(f"{path.name} is empty.")
-    if "\0" in text:
-        raise DataError(f"{path.name} is not a text file. Save its table as CSV or xlsx.")
-    if opening.startswith(("<!", "<?xml")) or "<html" in opening or "<table" in opening:
-        raise DataError(
-            f"{path.name}, line 1: this is an HTML or XML page, not a table of counts. Download "
-            "the raw file, not the page that shows it."
-        )
-    if opening.startswith(("{", "[{")):
-        raise DataError(f"{path.name} is JSON. Save its table as CSV or xlsx.")
-    return [Layout(partial(_split, path, raw, encoding, each), each) for each in ",;\t|"]
+        while block := file.read(BLOCK):
+            if isinstance(block, str):
+                block, encoding = block.encode(), "utf-8"
+            held.write(block)
+            _refuse_beyond_limit(name, held.tell())
+    except DataError:
+        raise
+    except (OSError, ValueError, EOFError) as error:
+        raise DataError(f"{name} cannot be read ({error}). Open it afresh, with 'rb'.") from None
+    if not held.tell():
+        raise DataError(f"{name} is empty, or was already read to its end. Open it afresh.")
+    opener = partial(io.BytesIO, held.getvalue())
+    yield from [_text(name, opener, encoding, [])] if encoding else _unpacked(name, opener, request)
 
 
-def _refuse_beyond_limit(path: Path, size: int) -> None:
+def _tables(names: list[str], folder: object, request: Request) -> list[str]:
+    """Which of the `names` in a folder or an archive to read."""
+    paths = [PurePosixPath(name) for name in sorted(names)]
+    paths = [path for path in paths if not path.name.startswith((".", "~$"))]
+    found = [path for path in paths if path.name.lower().endswith(_SUFFIXES)]
+    found = found or [path for path in paths if path.suffix == ".txt" and len(paths) == 1]
+    series = [path for path in found if path.match(f"{JOHNS_HOPKINS}*_global.csv")]
+    if series and (rest := [path.name for path in found if path not in series]):
+        request.notes.append(f"The Johns Hopkins series were read, and not {listed(rest)}.")
+    if not found:
+        raise DataError(f"There is no CSV, TSV or xlsx file in {folder}. It has {listed(names)}.")
+    return [str(path) for path in series or found]
+
+
+def _unpacked(
+    name: str, opener: Opener, request: Request, is_inside: bool = False
+) -> Iterator[list[Layout]]:
+    with opener() as file:
+        start = file.read(512)
+        is_gzip, is_zip = start.startswith(b"\x1f\x8b"), start.startswith(b"PK\x03\x04")
+        packed = start + file.read(MAX_BYTES if is_inside else -1) if is_gzip or is_zip else b""
+    for kind, signature in _OTHER_FORMATS.items():
+        if start.startswith(signature):  # type: ignore[arg-type]
+            raise _other_format(name, kind)
+    if start[257:262] == b"ustar":
+        raise _other_format(name, "a tar archive")
+    if not packed:
+        yield _text(name, opener, request.encoding, [*request.named, request.region or ""])
+        return
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(packed)) if is_zip else None
+        parts = archive.infolist() if archive else []
+        _refuse_beyond_limit(name, sum(part.file_size for part in parts))
+        names = [part.filename for part in parts]
+        for part in _OTHER_ZIPS.keys() & names:
+            raise _other_format(name, _OTHER_ZIPS[part])
+        if archive and "[Content_Types].xml" in names:
+            yield [
+                Layout(name, text, sheet=title, hidden=hidden, from_1904=from_1904)
+                for text, title, hidden, from_1904 in workbooks.sheets(name, archive, packed)
+            ]
+        elif is_inside:
+            raise _other_format(name, "an archive within an archive")
+        elif archive:
+            for part in _tables(names, name, request):
+                inner = partial(archive.open, part)
+                yield from _unpacked(PurePosixPath(part).name, inner, request, is_inside=True)
+        else:
+            yield from _unpacked(name, partial(_gunzipped, packed), request, is_inside=True)
+    except (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, KeyError) as error:
+        raise _other_format(name, "a damaged or password-protected archive or workbook") from error
+
+
+def _opened(path: Path) -> IO[bytes]:
+    return path.open("rb")
+
+
+def _gunzipped(packed: bytes) -> Any:
+    return gzip.GzipFile(fileobj=io.BytesIO(packed))
+
+
+def _other_format(name: str, kind: str) -> DataError:
+    return DataError(f"{name} is {kind}. Save its table as CSV or xlsx, or pass a DataFrame.")
+
+
+def _refuse_beyond_limit(name: str, size: int) -> None:
     if size > MAX_BYTES:
         raise DataError(
-            f"{path.name} holds {size / 1e6:,.0f} MB, and the limit is {MAX_BYTES / 1e6:,.0f} MB. "
+            f"{name} holds more than the limit of {MAX_BYTES / 1e6:,.0f} MB, once unpacked. "
             "Keep only the rows and columns that you need."
         )
 
 
-def _encoding(raw: bytes, expected: list[str]) -> str:
+def _blocks(name: str, opener: Opener) -> Iterator[bytes]:
+    with opener() as file:
+        while block := file.read(BLOCK):
+            _refuse_beyond_limit(name, file.tell())
+            yield block
+
+
+def _text(name: str, opener: Opener, encoding: str | None, expected: list[str]) -> list[Layout]:
+    """The layouts of a text file. Names `expected` in it help to tell code pages apart."""
+    encoding = encoding or _encoding(name, opener, expected)
+    opening = ""
+    try:
+        for block in codecs.iterdecode(_blocks(name, opener), encoding):
+            opening = opening or block.lstrip("\ufeff").lstrip()[:1000].lower()
+            if "\0" in block:
+                raise _other_format(name, "not a text file")
+    except UnicodeError:
+        raise DataError(
+            f"{name} is not text in {encoding}. Pass its encoding=, or save it as UTF-8."
+        ) from None
+    if not opening:
+        raise DataError(f"{name} is empty.")
+    if opening.startswith(("<!", "<?xml")) or "<html" in opening or "<table" in opening:
+        raise DataError(
+            f"{name}, line 1: this is an HTML or XML page, not a table of counts. Download "
+            "the raw file, not the page that shows it."
+        )
+    if "".join(opening.split()).startswith(("{", "[{", "[[")):
+        raise _other_format(name, "JSON")
+    if opening.startswith("version https://git-lfs"):
+        raise DataError(f"{name} only points to a file kept by Git LFS. Download the file itself.")
+    return [Layout(name, lambda: io.TextIOWrapper(opener(), encoding), each) for each in ",;\t|"]
+
+
+def _encoding(name: str, opener: Opener, expected: list[str]) -> str:
+    with opener() as file:
+        start = file.read(400)
     for mark, encoding in _MARKS.items():
-        if raw.startswith(mark):
+        if start.startswith(mark):
             return encoding
-    even, odd = raw[:400:2].count(0), raw[1:400:2].count(0)
-    if max(even, odd) > len(raw[:400]) / 4:
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 4:
         return "utf-16-be" if even > odd else "utf-16-le"
     try:
-        raw.decode()
+        all(codecs.iterdecode(_blocks(name, opener), "utf-8"))
     except UnicodeDecodeError:
         pass
     else:
@@ -97,7 +256,10 @@ def _encoding(raw: bytes, expected: list[str]) -> str:
 
     from charset_normalizer import from_bytes
 
-    sample = b"\n".join(line for line in raw.splitlines() if not line.isascii())[:1_000_000]
+    sample = b""
+    for block in _blocks(name, opener):
+        if len(sample) < BLOCK and not block.isascii():
+            sample += b"".join(x for x in block.splitlines(keepends=True) if not x.isascii())
     names = [name.casefold() for name in expected if not name.isascii()]
     for page in _CODE_PAGES if names else ():
         if all(name in sample.decode(page, "replace").casefold() for name in names):
@@ -107,60 +269,3 @@ def _encoding(raw: bytes, expected: list[str]) -> str:
     best = matches.best()
     western = any("cp1252" in match.could_be_from_charset for match in matches)
     return "cp1252" if western or best is None else best.encoding
-
-
-def _split(path: Path, raw: bytes, encoding: str, delimiter: str) -> Rows:
-    text = io.TextIOWrapper(io.BytesIO(raw), encoding, newline="")
-    lines = (line.lstrip("\ufeff").rstrip("\x1a") for line in text)
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    line = 1
-    try:
-        for row in reader:
-            # An unclosed quotation mark makes one cell of the lines that follow it.
-            if reader.line_num > line and any(
-                part.count(delimiter) >= max(1, len(row) - 1) and part[:1].isdigit()
-                for cell in row
-                for part in cell.splitlines()[1:]
-            ):
-                raise csv.Error
-            yield line, row
-            line = reader.line_num + 1
-    except csv.Error:
-        raise DataError(
-            f"{path.name}, line {line}: a cell does not end. Close its quotation mark."
-        ) from None
-
-
-def _sheets(path: Path, raw: bytes) -> list[Layout]:
-    import openpyxl
-
-    def unreadable() -> DataError:
-        return DataError(
-            f"{path.name} is not an xlsx workbook, or is damaged. Save its table as CSV or xlsx."
-        )
-
-    def rows(sheet: Any) -> Rows:
-        sheet.reset_dimensions()  # some programs record too small a size
-        try:
-            for line, row in enumerate(sheet.iter_rows(values_only=True), 1):
-                yield line, [_as_text(value) for value in row]
-        except Exception as error:
-            raise unreadable() from error
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(raw)) as archive:
-            _refuse_beyond_limit(path, sum(part.file_size for part in archive.infolist()))
-        with warnings.catch_warnings(action="ignore"):  # about styles, which we do not read
-            book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
-    except DataError:
-        raise
-    except Exception as error:  # openpyxl has no one error for a damaged file
-        raise unreadable() from error
-    return [Layout(partial(rows, sheet), sheet=sheet.title) for sheet in book.worksheets]
-
-
-def _as_text(value: Any) -> str:
-    if isinstance(value, float):
-        # A fourth decimal keeps the number 1.234 from being taken for 1,234.
-        return f"{value:.0f}" if value.is_integer() else f"{value:.10f}"
-    return "" if value is None else str(value)

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from difflib import get_close_matches
 from functools import lru_cache
 from typing import NamedTuple
@@ -21,8 +22,8 @@ INFECTED = _set("infected infectados infetados infetti positive positives positi
 # "Recovered cases" counts recoveries, so the words for cases come last.
 _SUBJECTS = {
     "deaths": _set(
-        "deaths death dead died deceased fatalities muertes muertos fallecidos fallecimientos "
-        "defunciones decesos obitos mortes mortos falecidos deceduti decessi morti"
+        "deaths death dead died deceased fatal fatalities muertes muertos fallecidos "
+        "fallecimientos defunciones decesos obitos mortes mortos falecidos deceduti decessi morti"
     ),
     "recovered": _set(
         "recovered recoveries cured discharged recuperados recuperaciones curados altas guariti "
@@ -35,8 +36,9 @@ _SUBJECTS = {
 }
 _DAILY = _set(
     "new daily day today incident nuevos nuevas diarios diarias dia novos novas nuovi giornalieri "
-    "giorno"
+    "giorno increase variazione"
 )
+WEEKLY = _set("weekly semanales semanais settimanali")
 _TOTAL = _set("total totals tot totales totais totale totali")
 _CUMULATIVE = _set(
     "cumulative cumulated accumulated cum cumul acumulados acumuladas acumulado acum cumulativi "
@@ -44,24 +46,41 @@ _CUMULATIVE = _set(
 )
 _FILLER = _set(
     "number num no n nr of count counts reported covid 19 coronavirus people persons patients per "
-    "numero de di dei del por al personas pessoas persone notificados reportados"
+    "numero de di dei del por al personas pessoas persone notificados reportados s "
+    "migrated value values"
 )
-_KNOWN = _FILLER.union(_DAILY, _TOTAL, _CUMULATIVE, *_SUBJECTS.values())
+_KNOWN = _FILLER.union(_DAILY, WEEKLY, _TOTAL, _CUMULATIVE, *_SUBJECTS.values())
+_DERIVED = _set(
+    "% percent percentage pct rate rates ratio proportion share fraction million capita 100 1000 "
+    "100000 1000000 k avg average mean smoothed rolling biweekly cfr tasa taxa tasso porcentaje"
+)
+# Numbers that are no count of cases, recoveries or deaths, whatever else their heading says.
+_OTHER_THINGS = re.compile(
+    r"\b(test|tampon|prueba|negativ|pending|hosp|osped|icu|intensiv|ventil|vaccin|pop|pobla|cod|"
+    r"suscep|([uf]?id|objectid|order|fips|iso|sno|index|lat|long?|latitude|longitude|age|unnamed)\b)"
+)
 _DATE = _set("date dates datetime timestamp fecha data")
-_PERIOD = _set("day dia giorno time week semana settimana month")
+_UNITS = {
+    "day": _set("day days dia giorno time t"),
+    "week": _set("week weeks wk epiweek yearweek isoweek semana settimana"),
+    "month": _set("month mes mese"),
+    "year": _set("year yr ano anno"),
+}
 # From the largest kind of place to the smallest.
 _PLACES = (
     _set("continent continente"),
     _set("country countries nation location entity pais paese nazione stato"),
     _set("region regiao regione ccaa comunidad"),
-    _set("state estado uf province provincia departamento canton"),
-    _set("county district distrito admin area place"),
+    _set("state estado uf province provincia departamento canton bundesland"),
+    _set("county district distrito admin area place landkreis codmun"),
     _set("city town municipality municipio ciudad cidade comuna comune citta"),
 )
 _SUMS = _TOTAL | _set("subtotal overall")
-_ALL = _set("all sum suma somma todos todas tutti tutte")
-_PLURAL_PLACES = _set("areas regions states provinces counties districts countries cities ages")
-_PLACE_FILLER = _set("name nombre nome denominazione and territories territory of de 2 autonoma")
+_ALL = _set("all both sum suma somma todos todas tutti tutte world worldwide global")
+_GROUPS = _set("areas regions states provinces counties districts countries cities ages sexes")
+_PLACE_FILLER = _set(
+    "name nombre nome denominazione and territories territory union of de 2 autonoma"
+)
 
 
 class Count(NamedTuple):
@@ -90,10 +109,10 @@ def _unglued(word: str) -> tuple[str, ...]:
 def says_cumulative(heading: str) -> bool | None:
     """Whether `heading` calls its counts running totals or new ones; None if it does neither."""
     found = set(words(heading))
-    if found & _CUMULATIVE:
+    if found & _CUMULATIVE or words(heading)[-2:] == ("to", "date"):
         return True
     # "Total new cases" are new.
-    return False if found & _DAILY else True if found & _TOTAL else None
+    return False if found & (_DAILY | WEEKLY) else True if found & _TOTAL else None
 
 
 def subjects(heading: str) -> list[str]:
@@ -104,24 +123,50 @@ def subjects(heading: str) -> list[str]:
 def as_count(heading: str) -> Count | None:
     """The count that `heading` names. One unknown word, as in "cases per million", gives None."""
     mentioned = subjects(heading)
-    if not mentioned or not set(words(heading)) <= _KNOWN:
+    if not mentioned or not is_plain(heading) or is_derived(heading):
         return None
     count = Count(mentioned[0], says_cumulative(heading))
     # Neither "recovered deaths" nor a change in active cases is a count that we read.
     return None if set(mentioned[1:]) - {"confirmed"} or count == ("active", False) else count
 
 
-def resembles(heading: str, role: str) -> bool:
-    """Whether `heading` mentions the count `role`, perhaps misspelt."""
-    return any(get_close_matches(word, _SUBJECTS[role], 1, 0.82) for word in words(heading))
+def is_plain(heading: str) -> bool:
+    """Whether `heading` has only words that go with a count, as "weekly count" does."""
+    text = re.sub(r" (to|by \w+) date$", "", " ".join(words(heading)))
+    return bool(text) and set(text.split()) <= _KNOWN
+
+
+def is_derived(heading: str) -> bool:
+    """Whether `heading` names a ratio, a percentage or an average."""
+    text = " ".join(words(heading.replace("/", " per ")))
+    divided = re.search(r" (per|por|by) (total |all )?(cas|confirm|people|person|pop)", text)
+    return bool(divided or _DERIVED & set(words(heading)))
+
+
+def is_another_thing(heading: str) -> bool:
+    """Whether `heading` names numbers such as tests, hospital patients, codes or times."""
+    return bool(_OTHER_THINGS.search(" ".join(words(heading))) or date_rank(heading))
+
+
+def resembles(heading: str) -> bool:
+    """Whether `heading` mentions a count, perhaps misspelt."""
+    names = frozenset().union(*_SUBJECTS.values()) - {"current", "currently"}
+    return any(get_close_matches(word, names, 1, 0.82) for word in words(heading))
+
+
+def units(heading: str) -> list[str]:
+    """The units of time that `heading` mentions, the shortest first."""
+    return [unit for unit, names in _UNITS.items() if names & set(words(heading))]
 
 
 def date_rank(heading: str) -> int:
     """3 for "date", 2 for "date of report", 1 for "day" or "week", and otherwise 0."""
     found = set(words(heading))
-    if found & _DATE:
+    if as_count(heading) or is_derived(heading):
+        return 0
+    if found & _DATE or "onset" in found:
         return 3 if found <= _DATE else 2
-    return int(bool(found & _PERIOD) and not as_count(heading))
+    return int(bool(units(heading)))
 
 
 def place_level(heading: str) -> int | None:
@@ -132,9 +177,15 @@ def place_level(heading: str) -> int | None:
     return next((level for level, names in enumerate(_PLACES) if found & names), None)
 
 
+def places(names: Iterable[str]) -> list[str]:
+    """Those of the headings `names` that name places, the largest first."""
+    levels = {name: level for name in names if (level := place_level(name)) is not None}
+    return sorted(levels, key=levels.__getitem__)
+
+
 def is_total(label: str) -> bool:
     """Whether `label` marks a row that adds up other rows, as "Grand total" and "All areas" do."""
     found = words(label)
     if not found or found[0] in _SUMS or found[-1] in _SUMS:
         return bool(found)
-    return found[0] in _ALL and set(found[1:]) <= _PLURAL_PLACES
+    return found[0] in _ALL and set(found[1:]) <= _GROUPS

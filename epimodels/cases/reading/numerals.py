@@ -7,6 +7,9 @@ import pandas as pd
 
 from epimodels.errors import DataError
 
+FORMULA = "=formula"  # stands for a workbook's formula that has no stored value
+NO_VALUE = "is a formula with no stored value. Open the workbook in a spreadsheet, and save it."
+
 _EMPTY = {"", "-", "–", "—", "--", ".", "..", "...", "?", "na", "n/a", "#n/a", "nan", "<na>"}
 _EMPTY |= {"null", "none", "nd", "n/d", "n.d.", "n.a.", "s/d"}
 _LARGEST = 1e12
@@ -31,6 +34,12 @@ def is_number(text: str) -> bool:
     return any(pattern.fullmatch(text) for pattern in _PATTERNS.values())
 
 
+def is_label(texts: pd.Series) -> bool:
+    """Whether a column holds mostly names, not numbers."""
+    sample = [text for text in texts.unique()[:50] if not is_empty(text)]
+    return sum(map(is_number, sample)) < len(sample) / 2
+
+
 def parse_counts(cells: pd.DataFrame, decimal: str | None, where: str, usual: str) -> pd.DataFrame:
     """The numbers in `cells`, all read with one decimal mark. Empty cells become NaN.
 
@@ -49,6 +58,8 @@ def parse_counts(cells: pd.DataFrame, decimal: str | None, where: str, usual: st
     values = readings[mark]
     if values.hasnans:
         text = values.index[values.isna()][0]
+        if text == FORMULA:
+            raise refuse(text, NO_VALUE)
         if is_number(text):
             raise refuse(text, f"does not go with decimal={mark!r}. Write all counts in one way.")
         raise refuse(text, "is not a count. Put a number there, or leave the cell empty.")
@@ -81,7 +92,9 @@ def parse_counts(cells: pd.DataFrame, decimal: str | None, where: str, usual: st
 def _read(texts: list[str], decimal: str) -> pd.Series:
     plain = str.maketrans({decimal: ".", ",."[decimal == ","]: None, "−": "-"})
     values = [
-        float(re.sub(r"[\s'’]", "", text).translate(plain))
+        float(text)
+        if text.isdecimal()
+        else float(re.sub(r"[\s'’]", "", text).translate(plain))
         if _PATTERNS[decimal].fullmatch(text) and text.count(decimal) < 2
         else np.nan
         for text in texts

@@ -1,39 +1,37 @@
 """Read a user's own file into the frame that every method takes."""
 
-import codecs
 import os
 import warnings
 from collections.abc import Mapping, Sequence
-from pathlib import Path
+from datetime import date
+from typing import IO, Any, TypeAlias
 
 import pandas as pd
 
-from epimodels import _checks
-from epimodels.cases.reading import headings, rows, totals
-from epimodels.cases.reading.columns import choose_columns, find_heading
-from epimodels.cases.reading.dates import MAX_DAYS, parse_dates
-from epimodels.cases.reading.files import layouts
-from epimodels.cases.reading.numerals import parse_counts
-from epimodels.cases.reading.tables import JOHNS_HOPKINS, Table, find_table, listed
+from epimodels.cases.reading import headings, rows
+from epimodels.cases.reading.columns import (
+    choose_counts,
+    find_heading,
+    name_the_unread,
+    named_columns,
+    own_columns,
+)
+from epimodels.cases.reading.files import sources
+from epimodels.cases.reading.frames import daily_frame
+from epimodels.cases.reading.numerals import is_empty, is_label, parse_counts
+from epimodels.cases.reading.places import name_places
+from epimodels.cases.reading.request import Request, listed
+from epimodels.cases.reading.shapes import reshape
+from epimodels.cases.reading.tables import Table, find_table
+from epimodels.cases.reading.times import read_times, time_column
+from epimodels.cases.reading.totals import running_totals
 from epimodels.errors import DataError, DataWarning
-from epimodels.quality.faults import findings
-from epimodels.quality.recoveries import Finding, false_zeros
 
-Location = str | os.PathLike[str]
-
-_MOST_WARNINGS = 5  # of one kind, for one column
-_WHAT_WAS_DONE = {
-    "gap": "It is interpolated in the cumulative count.",
-    "not daily": "The days between them are interpolated in the cumulative count.",
-    "starts late": "It is left missing, not zero.",
-    "fall": "The counts are kept as given.",
-    "typo": "The count is kept as given.",
-    "backlog": "The count is kept as given.",
-}
+Source: TypeAlias = str | os.PathLike[str] | IO[Any] | pd.DataFrame
 
 
 def read_cases(
-    path: Location | Sequence[Location],
+    path: Source | Sequence[Source],
     region: str | None = None,
     *,
     columns: Mapping[str, str | None] | None = None,
@@ -42,8 +40,12 @@ def read_cases(
     decimal: str | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
+    start: str | date | None = None,
+    line_list: bool = False,
+    absent: str | None = None,
+    total: bool = False,
 ) -> pd.DataFrame:
-    """Read case counts from CSV, TSV or xlsx files.
+    """Read case counts from CSV, TSV or xlsx files, or from a DataFrame.
 
     What cannot be read in just one way raises a `DataError` that names the argument to pass.
     What was repaired or looks wrong gives a `DataWarning`. :doc:`/book/reference/reading-files`
@@ -52,9 +54,11 @@ def read_cases(
     Parameters
     ----------
     path
-        A file; or a list or a folder of files that each give other counts.
+        A file, perhaps packed as ``.gz`` or ``.zip``, an open file or a DataFrame; or a list or a
+        folder of them that each give other counts.
     region
-        The place to read from a file that holds several. Its provinces are summed.
+        The place to read from a file that holds several. Its provinces are summed. Where a name
+        is shared, add the larger place, as in ``"Lake, Ohio"``.
     columns
         The heading of any of ``date``, ``region``, ``confirmed``, ``recovered``, ``deaths`` and
         ``active``, as in ``{"confirmed": "Fälle"}``. ``None`` leaves a count out.
@@ -68,6 +72,16 @@ def read_cases(
         The name of a workbook's sheet.
     encoding
         The encoding of a text file, such as ``"cp1251"``.
+    start
+        The date of the first row, as in ``"2020-04-30"``, for a table with day numbers, week
+        numbers or dates with no year. For a week, give its last day.
+    line_list
+        Whether each row is one case. ``columns`` may then name the columns that hold the dates of
+        ``deaths`` and of ``recovered``.
+    absent
+        ``"zero"`` if a day with no row had no case. By default such days are interpolated.
+    total
+        Whether to add up all the places in the file, or all the groups within `region`.
 
     Returns
     -------
@@ -83,15 +97,21 @@ def read_cases(
     ...     read_cases(file)["confirmed"].to_list()
     [950, 1970]
     """
-    given = _checked_columns(columns)
-    _check_options(region, dayfirst, cumulative, decimal, sheet, encoding)
-    notes: list[str] = []
-    named = [name for name in given.values() if name is not None]
-    tables = [
-        find_table(file, layouts(file, encoding, [*named, region or ""]), named, sheet, dayfirst)
-        for file in _files(path, notes)
-    ]
-    for name in named:
+    request = Request(
+        region=region,
+        columns={} if columns is None else columns,
+        dayfirst=dayfirst,
+        cumulative=cumulative,
+        decimal=decimal,
+        sheet=sheet,
+        encoding=encoding,
+        start=start,
+        line_list=line_list,
+        absent=absent,
+        total=total,
+    )
+    tables = [reshape(find_table(layouts, request), request) for layouts in sources(path, request)]
+    for name in request.named:
         if not any(find_heading(table, name) for table in tables):
             raise DataError(
                 f"columns= names {name!r}, but {tables[0].name} has "
@@ -100,192 +120,88 @@ def read_cases(
 
     counts: dict[str, pd.Series] = {}
     for table in tables:
-        read = _running_totals(table, region, given, dayfirst, cumulative, decimal, notes)
+        read = _from_line_list(table, request) if line_list else _from_counts(table, request)
         for role in read:
             if role in counts:
                 raise DataError(
-                    f"{table.name} and an earlier file both give {role!r}. Pass only one of them."
+                    f"{table.name} and an earlier file both give {role!r}. Pass only one of them, "
+                    "or join their rows in one DataFrame."
                 )
             counts[role] = read[role]
-    cases = _daily(pd.DataFrame(counts).sort_index(), notes)
-    for note in dict.fromkeys(notes):
+    cases = daily_frame(pd.DataFrame(counts).sort_index(), request.notes)
+    for note in dict.fromkeys(request.notes):
         warnings.warn(note, DataWarning, stacklevel=2)
     return cases
 
 
-def _checked_columns(columns: Mapping[str, str | None] | None) -> dict[str, str | None]:
-    if columns is None:
-        return {}
-    if (
-        not isinstance(columns, Mapping)
-        or not set(columns) <= set(headings.ROLES)
-        or not all(isinstance(name, str | None) for name in columns.values())
-    ):
-        raise ValueError(
-            f"columns must map some of {listed(headings.ROLES)} to headings in the file, as in "
-            f"{{'confirmed': 'Fälle'}}; got {columns!r}."
-        )
-    named = [name for name in columns.values() if name is not None]
-    if len(set(named)) < len(named):
-        raise ValueError(f"columns must name each heading once; got {columns!r}.")
-    return dict(columns)
+def _from_counts(table: Table, request: Request) -> pd.DataFrame:
+    """The running totals of a table of counts, by role, on the dates that it has."""
+    chosen, daily = choose_counts(table, request)
+    table, heading = time_column(table, chosen, request)
+    chosen["date"] = heading
+    every_row = rows.data_rows(table, chosen, request.notes)
+    cells = every_row
+    if rows.place_columns(cells, chosen) or not own_columns(table, request.region):
+        cells = rows.region_rows(table, every_row, chosen, request)
+    name_the_unread(table, cells, chosen, request)
+    dates, period = _times(table, every_row[heading], cells[heading], request)
 
-
-def _check_options(
-    region: object,
-    dayfirst: object,
-    cumulative: object,
-    decimal: object,
-    sheet: object,
-    encoding: str | None,
-) -> None:
-    for name, value in {"region": region, "sheet": sheet, "encoding": encoding}.items():
-        if value is not None and not (isinstance(value, str) and value.strip()):
-            raise ValueError(f"{name} must be one name, as text; got {value!r}.")
-    _checks.choice("decimal", decimal, [None, ".", ","])
-    each = dict(cumulative) if isinstance(cumulative, Mapping) else {"confirmed": cumulative}
-    for role in each:
-        _checks.choice("A key of cumulative", role, headings.COUNTS[:3])
-    for name, value in [("dayfirst", dayfirst), *(("cumulative", x) for x in each.values())]:
-        if not isinstance(value, bool | None):
-            raise ValueError(f"{name} must be True or False; got {value!r}.")
-    try:
-        codecs.lookup(encoding or "utf-8")
-    except LookupError:
-        raise ValueError(f"encoding must be a name such as 'cp1252'; got {encoding!r}.") from None
-
-
-def _files(path: Location | Sequence[Location], notes: list[str]) -> list[Path]:
-    given = [path] if isinstance(path, str | os.PathLike) else path
-    if not isinstance(given, Sequence) or not all(isinstance(x, str | os.PathLike) for x in given):
-        raise ValueError(
-            f"path must be a file, a folder or a list of files; got a {type(path).__name__}."
-        )
-    files = []
-    for each in given:
-        if "://" in str(each):
-            raise DataError(f"{each} is an address. Download the file, and pass its path.")
-        file = Path(each).expanduser()
-        if not file.is_dir():
-            files.append(file)
-            continue
-        found = [x for x in sorted(file.iterdir()) if not x.name.startswith((".", "~$"))]
-        found = [x for x in found if x.suffix.lower() in (".csv", ".tsv", ".xlsx")]
-        series = [x for x in found if x.match(f"{JOHNS_HOPKINS}*_global.csv")]
-        if series and (rest := [x.name for x in found if x not in series]):
-            notes.append(f"The Johns Hopkins series were read, and not {listed(rest)}.")
-        files += series or found
-    if not files:
-        raise DataError(f"There is no CSV, TSV or xlsx file in {path}.")
-    return files
-
-
-def _running_totals(
-    table: Table,
-    region: str | None,
-    given: dict[str, str | None],
-    dayfirst: bool | None,
-    cumulative: bool | Mapping[str, bool] | None,
-    decimal: str | None,
-    notes: list[str],
-) -> pd.DataFrame:
-    """The counts of one table, by role, on the dates that it has."""
-    chosen = choose_columns(table, given, notes)
-    cells = rows.data_rows(table, chosen, notes)
-    cells, within = rows.region_rows(table, cells, chosen, region, notes)
-    roles = {chosen[role]: role for role in headings.COUNTS if role in chosen}
-    dates = pd.DatetimeIndex(parse_dates(cells[chosen["date"]], dayfirst, table.where))
-    daily = {
-        heading: count.role
-        for heading in cells
-        if (count := headings.as_count(heading))
-        and count.cumulative is False
-        and heading not in roles
-        and count.role in chosen.keys() - given.keys()
-    }
-    usual = {",": ".", ";": ","}.get(table.delimiter, "")
-    counts = parse_counts(cells[[*roles, *daily]], decimal, table.where, usual).set_axis(dates)
-    parts = rows.by_place(table, cells, counts, within, notes)
-    parts = [totals.with_daily(part.sort_index(), roles, daily) for part in parts]
-
-    together = pd.concat(parts).groupby(level=0).sum(min_count=1)
-    is_total = totals.which_are_cumulative(table, together, chosen, cumulative, notes)
-    for heading, role in roles.items():
-        values = counts[heading].set_axis(cells.index)
-        if (fractions := values[values % 1 > 0]).size:
-            notes.append(
-                f"{table.where} {fractions.index[0]}: {heading!r} holds {fractions.iloc[0]:g}, "
-                "which is not a whole number of people. It is kept as given."
+    read = [chosen[role] for role in headings.COUNTS if role in chosen]
+    usual = {",": ".", ";": ","}.get(table.layout.delimiter, "")
+    counts = parse_counts(cells[[*read, *daily]], request.decimal, table.where, usual)
+    for name in read:
+        for line, value in counts.loc[counts[name] % 1 > 0, name][:1].items():
+            request.notes.append(
+                f"{table.where} {line}: {name!r} holds {value:g}, which is not a whole number of "
+                "people. It is kept as given."
             )
-        if not is_total.get(role, True) and not _is_unbroken(together[role]):
-            notes.append(
-                f"{table.name}: {heading!r} holds new counts, so each is taken to include the "
-                "days without a count before it."
-            )
-    result, uneven = totals.add_up(parts, is_total)
-    if uneven:
-        notes.append(
-            f"{table.name}: the places that were summed do not all report on every date. Each "
-            "counts as 0 before its first report, and is interpolated between reports."
+    counts = name_places(table, cells, counts.set_axis(pd.DatetimeIndex(dates)), chosen, request)
+    return running_totals(table, counts, chosen, daily, period, request)
+
+
+def _from_line_list(table: Table, request: Request) -> pd.DataFrame:
+    """The running totals of a table with a row a case."""
+    chosen = named_columns(table, request)
+    if "active" in chosen or {"date", "confirmed"} <= chosen.keys():
+        raise ValueError(
+            "With line_list=True, columns names columns of dates, for 'date', 'deaths' and "
+            f"'recovered'; got {request.columns!r}."
         )
-    return result
-
-
-def _is_unbroken(series: pd.Series) -> bool:
-    dates = series.dropna().index
-    return dates.empty or (dates[-1] - dates[0]).days < len(dates)
-
-
-def _daily(counts: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    """Check `counts`, and give them a row for every day."""
-    # Formulas filled down beyond the last report show 0 in every column.
-    lost = counts.apply(lambda column: false_zeros(column.to_numpy()) & (column.name != "active"))
-    if len(counts.columns) > 1:
-        counts.loc[lost.any(axis=1) & ~counts.any(axis=1)] = float("nan")
-    for role in list(counts):
-        if counts[role].isna().all():
-            notes.append(f"The column of {role} holds no counts, and was left out.")
-            del counts[role]
-    with_cases = counts.index[counts.any(axis=1)]
-    a_month_on = with_cases.size and (with_cases[-1] - with_cases[0]).days >= 28
-    if a_month_on and "recovered" in counts and not counts["recovered"].any():
-        notes.append(
-            "recovered is 0 throughout, so it is left out as not reported. Without it, active "
-            "cannot be trusted or worked out."
+    if "confirmed" in chosen:
+        chosen["date"] = chosen.pop("confirmed")
+    table, chosen["date"] = time_column(table, chosen, request)
+    cells = rows.region_rows(table, table.cells, chosen, request)
+    events = {"confirmed": chosen["date"]} | {x: chosen[x] for x in headings.COUNTS if x in chosen}
+    new = {}
+    for role, heading in events.items():
+        if role != "confirmed" and request.start is not None:
+            raise DataError(f"{table.name}: {heading!r} needs full dates, and no start=.")
+        texts = rows.dated_cases(table, cells[heading], role == "confirmed", request.notes)
+        dates, period = _times(table, table.cells[heading], texts, request)
+        new[role] = dates.value_counts()
+    unread = [x for x in cells if x not in chosen.values() and not is_label(cells[x])]
+    unread = [x for x in unread if headings.as_count(x) and not cells[x].isin(["1"]).all()]
+    said = {x: " ".join([x, *cells[x].unique()[:10]]) for x in cells if x not in chosen.values()}
+    outcomes = [x for x in said if {"deaths", "recovered"} & set(headings.subjects(said[x]))]
+    if unread := list(dict.fromkeys(unread + outcomes * (len(events) == 1))):
+        request.notes.append(
+            f"{table.name}: each row was counted as one case, and {listed(unread)} was not read. "
+            "A column that holds only dates of death can be named with columns={'deaths': ...}."
         )
-        del counts["recovered"]
-    reported = counts.dropna(how="all")
-    if reported.empty:
-        raise DataError("The columns of counts are empty. In a workbook, save formulas as values.")
-    first, last = reported.index[[0, -1]]
-    if (last.date() - first.date()).days >= MAX_DAYS:
-        raise DataError(f"The files together span more than the limit of {MAX_DAYS:,} days.")
-    if (first, last) != (counts.index[0], counts.index[-1]):
-        notes.append(f"Only {first:%Y-%m-%d} to {last:%Y-%m-%d} has counts; the rest is left out.")
-    counts = counts.loc[first:last, [role for role in headings.COUNTS if role in counts]]
-
-    unreported = counts.apply(lambda column: false_zeros(column.to_numpy()))
-    cleaned = counts.mask(unreported.assign(active=False))
-    if "active" in counts and "recovered" in counts:
-        cleaned["active"] = counts["active"].mask(unreported["recovered"])
-    days = pd.date_range(first, last, name="date")
-    cases = cleaned.reindex(days).interpolate(limit_area="inside")
-    found = list(findings(cleaned))
-    if "active" not in cases and len(cases.columns) == 3:
-        cases["active"] = cases["confirmed"] - cases["recovered"] - cases["deaths"]
-    notes += _messages(found)
-    whole = [role for role in cases if (cases[role] % 1 == 0).all()]
-    return cases.astype(dict.fromkeys(whole, "int64")).set_axis(pd.DatetimeIndex(days, freq=None))
+    if repeats := cells.duplicated().sum() * any({"id"} & set(headings.words(x)) for x in cells):
+        request.notes.append(f"{table.name}: {repeats:,} rows repeat others, and were counted too.")
+    counts = pd.DataFrame(new).sort_index().asfreq(f"{period}D")
+    return counts.fillna(0).astype(float).cumsum()
 
 
-def _messages(found: list[Finding]) -> list[str]:
-    kinds: dict[tuple[str, str], list[str]] = {}
-    for each in found:
-        done = _WHAT_WAS_DONE.get(each.check, "")
-        if each.check == "stops" and " stops on " in each.message:
-            done = "Later values are missing, not zero."
-        kinds.setdefault((each.column, each.check), []).append(f"{each.message} {done}".strip())
-    for (column, check), messages in kinds.items():
-        if (more := len(messages) - _MOST_WARNINGS) > 1:
-            messages[_MOST_WARNINGS:] = [f"{column} has {more:,} more of the kind {check!r}."]
-    return [message for messages in kinds.values() for message in messages]
+def _times(
+    table: Table, every_row: pd.Series, texts: pd.Series, request: Request
+) -> tuple[pd.Series, int]:
+    """The dates of `texts`, which are some of `every_row`, and the days that each stands for."""
+    if request.start is None:
+        return read_times(table, texts, request)
+    first = every_row[~every_row.map(is_empty)].iloc[
+        :1
+    ]  # which start= speaks of, whatever its region
+    dates, period = read_times(table, pd.concat([first, texts]), request)
+    return dates.iloc[1:], period

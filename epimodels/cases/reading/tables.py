@@ -1,151 +1,253 @@
-"""Find the table in a file, and give it a row a date."""
+"""Find the table in a source, and read the rows that are needed as text."""
 
+import csv
+import io
 import sys
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import cache
 from itertools import islice
-from pathlib import Path
+from typing import IO
 
 import numpy as np
 import pandas as pd
 
 from epimodels.cases.reading import headings
-from epimodels.cases.reading.dates import looks_like_date, parse_dates
-from epimodels.cases.reading.files import Layout
-from epimodels.cases.reading.numerals import is_number
+from epimodels.cases.reading.dates import looks_like_date
+from epimodels.cases.reading.files import BLOCK, Layout
+from epimodels.cases.reading.numerals import is_label, is_number
+from epimodels.cases.reading.request import Request, listed
+from epimodels.cases.regions import region_key
 from epimodels.errors import DataError
 
-JOHNS_HOPKINS = "time_series_covid19_"
+Lines = Iterable[tuple[int, str]]  # each with its number
+
 _TITLE_LINES = 100
 _NOTES = ("#", "*", "source", "note", "fuente", "fonte", "nota")
 
 
 @dataclass(frozen=True)
 class Table:
-    name: str
+    layout: Layout
     cells: pd.DataFrame  # text, indexed by line, under distinct headings
-    delimiter: str
+    header_line: int
     was_wide: bool = False
+
+    @property
+    def name(self) -> str:
+        return self.layout.name
 
     @property
     def where(self) -> str:
         """What precedes the number of a line in a message."""
-        return f"{self.name}, {'line' if self.delimiter else 'row'}"
+        return _where(self.layout)
 
 
-def find_table(
-    path: Path, layouts: list[Layout], named: list[str], sheet: str | None, dayfirst: bool | None
-) -> Table:
-    """The table of `path`. `named` holds the headings that the user mentioned."""
-    if sheet is not None:
-        titles = [layout.sheet for layout in layouts if layout.sheet]
-        layouts = [layout for layout in layouts if layout.sheet == sheet]
-        if not layouts:
-            raise DataError(f"{path.name} has no sheet {sheet!r}. It has {listed(titles)}.")
-    found = [(*_header(layout, named), layout) for layout in layouts]
+def find_table(layouts: list[Layout], request: Request) -> Table:
+    """The table of one source. Rows that cannot be of the region asked for may be left out."""
+    name, titles = layouts[0].name, [layout.sheet for layout in layouts if layout.sheet]
+    if request.sheet is not None and request.sheet not in titles:
+        raise DataError(f"{name} has no sheet {request.sheet!r}. It has {listed(titles)}.")
+    shown = [x for x in layouts if (x.sheet == request.sheet if request.sheet else not x.hidden)]
+    found = [(*_header(layout, request.named), layout) for layout in shown]
     full = [layout.sheet for score, _, layout in found if layout.sheet and score[0]]
     if len(full) > 1:
-        raise DataError(f"{path.name} has tables in {listed(full)}. Choose one with sheet=.")
+        raise DataError(f"{name} has tables in {listed(full)}. Choose one with sheet=.")
+    hidden = [layout.sheet for layout in layouts if layout.hidden]
+    if hidden and not request.sheet and all(score[2] <= 0 for score, _, _ in found):
+        raise DataError(
+            f"{name} shows no known columns in {listed([x.sheet for x in shown])}: name them with "
+            f"columns=. A hidden sheet ({listed(hidden)}) is read only if sheet= names it."
+        )
     _, line, layout = max(found, key=lambda each: each[0])
-    table = _read(path.name, layout, line)
-    dates = [heading for heading in table.cells if looks_like_date(heading)]
-    if len(dates) < 2:
-        return table
-    return _lengthen(table, pd.Series(dates, [line] * len(dates)), dayfirst)
+    with layout.text() as text:
+        top = _read(layout, islice(enumerate(text, 1), line - 1, None), most=50)
+    places, others = _labels(top, request)
+    # Without the other regions' rows, start= could not be the date of the first.
+    if request.region and request.start is None:
+        keys = {region_key(part) for part in [request.region, *request.region.split(",")]}
+        is_wanted = cache(lambda cell: region_key(cell.strip()) in keys)
+        for labels in filter(None, (places, places + others if others else [])):
+            with layout.text() as text:
+                table = _read(layout, _sieve(text, top, labels, is_wanted))
+            is_found = any(is_wanted(x) for label in labels for x in table.cells[label].unique())
+            if is_found or (places and labels == places + others):
+                return table
+    with layout.text() as text:
+        return _read(layout, islice(enumerate(text, 1), line - 1, None))
 
 
-def listed(names: Sequence[str], most: int = 8) -> str:
-    """`names` for a message."""
-    shown = ", ".join(repr(name[:60]) for name in names[:most]) or "none"
-    return shown + f" and {len(names) - most:,} more" * (len(names) > most)
+def _where(layout: Layout) -> str:
+    return f"{layout.name}, {'line' if layout.delimiter else 'row'}"
 
 
-def _header(layout: Layout, named: list[str]) -> tuple[tuple[bool, int, int], int]:
-    """How much the likeliest header looks like one, and its line."""
-    best, best_line = (False, -1, 0), 0
-    mentioned = {headings.words(name) for name in named}
+def _labels(top: Table, request: Request) -> tuple[list[str], list[str]]:
+    """The columns of places, the largest first; and the others that could name the region."""
+    places = headings.places(top.cells.columns)
+    if named := request.columns.get("region"):
+        return [x for x in top.cells if headings.words(x) == headings.words(named)], []
+    is_code = any(part.strip().isdigit() for part in str(request.region).split(","))
+    others = []
+    for heading, cells in top.cells.drop(columns=places).items():
+        if not (looks_like_date(heading) or looks_like_date(cells.iloc[0])):
+            is_measure = headings.resembles(heading) or headings.is_derived(heading)
+            if is_label(cells) or (not is_measure and (is_code or not any(cells))):
+                others.append(heading)
+    return places, others
+
+
+def _sieve(text: IO[str], top: Table, labels: list[str], is_wanted: Callable[[str], bool]) -> Lines:
+    """The header, and the lines whose `labels` name the region or are the first of their kind.
+
+    pandas splits only those columns, a block at a time, so a large file is never held.
+    """
+    yield top.header_line, next(islice(text, top.header_line - 1, None))
+    columns = [top.cells.columns.get_loc(heading) for heading in labels]
+    seen: dict[int, set[str]] = {k: set() for k in columns}
+    delimiter, first = top.layout.delimiter or ",", top.header_line + 1
+    while block := text.read(BLOCK) + text.readline():
+        if block.count('"') % 2:  # a cell goes on, so leave the rest to the careful reader
+            yield from enumerate(io.StringIO(block), first)
+            yield from enumerate(text, first + block.count("\n"))
+            return
+        lines = block.removesuffix("\n").split("\n")
+        wide_enough = "x" + delimiter * len(top.cells.columns) + "\n"
+        try:
+            names = pd.read_csv(
+                io.BytesIO((wide_enough + block).encode()),
+                sep=delimiter,
+                header=None,
+                usecols=columns,
+                dtype="category",
+                na_filter=False,
+                skip_blank_lines=False,
+                skipinitialspace=True,
+                low_memory=False,
+            )[1:]
+        except pd.errors.ParserError:
+            names = pd.DataFrame()
+        keep = np.full(len(lines), len(names) != len(lines))
+        for k in [] if keep.all() else columns:
+            distinct, codes = names[k].cat.categories.to_list(), names[k].cat.codes.to_numpy()
+            # Rows that lack the largest place are kept, to be counted in a warning.
+            keep |= np.array([is_wanted(x) if x else k == columns[0] for x in distinct])[codes]
+            if new := [code for code, label in enumerate(distinct) if label not in seen[k]]:
+                keep |= np.isin(codes, new) & ~names[k].duplicated().to_numpy()
+                seen[k].update(distinct)
+        yield from ((first + k, lines[k] + "\n") for k in np.flatnonzero(keep).tolist())
+        first += len(lines)
+
+
+def _rows(layout: Layout, lines: Lines) -> Iterator[tuple[int, list[str]]]:
+    """The cells of each row, with the number of its first line."""
+    delimiter, numbers = layout.delimiter or ",", []
+
+    def texts() -> Iterator[str]:
+        for number, line in lines:
+            numbers.append(number)
+            line = line.lstrip("\ufeff").rstrip("\x1a")
+            yield line.replace('"', "") if line[:1] == "#" and line.count('"') % 2 else line
+
     try:
-        for line, row in islice(layout.rows(), _TITLE_LINES):
-            cells = [cell.strip() for cell in row if cell.strip()][:50]
-            names = [cell for cell in cells if len(cell) < 100 and not is_number(cell)]
-            dates = sum(map(looks_like_date, names))
-            counts = sum(
-                bool(headings.as_count(x)) or headings.words(x) in mentioned for x in names
-            )
-            dated = any(map(headings.date_rank, names))
-            if dates and len(names) < len(cells) and best[1] > 1:
-                break  # a row of data
-            wide = dates >= 2 and dates >= len(cells) - 12 and len(names) == len(cells)
-            if wide and best[0]:
-                break
-            is_header = wide or (len(cells) > 1 and bool(counts) and (dated or counts > 1))
-            score = (is_header, dates if wide else counts + dated, len(names) - dates * (not wide))
-            if cells and score > best:
-                best, best_line = score, line
-    except DataError:
-        pass  # a wrong delimiter; with the right one, the error comes again
+        for row in csv.reader(texts(), delimiter=delimiter, skipinitialspace=True):
+            # An unclosed quotation mark makes one cell of the lines that follow it.
+            if len(numbers) > 1 and any(
+                part.count(delimiter) >= max(1, len(row) - 1) and any(map(str.isdigit, part))
+                for cell in row
+                for part in cell.splitlines()[1:]
+            ):
+                raise csv.Error
+            yield numbers[0], list(map(sys.intern, map(str.strip, row)))  # repeats are stored once
+            numbers.clear()
+    except csv.Error:
+        raise DataError(
+            f"{_where(layout)} {numbers[0]}: a cell does not end. Close its quotation mark."
+        ) from None
+
+
+def _header(layout: Layout, named: list[str]) -> tuple[tuple[bool, bool, int, int], int]:
+    """How much the likeliest header looks like one, and its line."""
+    best, best_line, dated_width, tried = (False, False, -1, 0), 1, 0, 0
+    mentioned = {headings.words(name) for name in named} - {()}
+    with layout.text() as text:
+        try:
+            for line, row in _rows(layout, enumerate(text, 1)):
+                cells = [cell for cell in row if cell][:50]
+                is_comment = bool(cells) and cells[0].startswith("#") and cells[0] != "#"
+                names = [cell for cell in cells if len(cell) < 100 and not is_number(cell)]
+                dates = sum(map(looks_like_date, names))
+                counts = sum(
+                    bool(headings.as_count(x)) or headings.words(x) in mentioned for x in names
+                )
+                dated = any(map(headings.date_rank, names))
+                tried += not is_comment
+                is_data = dates and len(names) < len(cells)
+                if tried > _TITLE_LINES or (is_data and best[1] and best[2] > 1):
+                    break
+                # A row of a line list has several dates too, but it stands under a header.
+                wide = dates >= max(2, len(cells) - 12) and len(names) == len(cells) > dated_width
+                if wide and best[0] and best[1]:
+                    break
+                if dates and not wide:
+                    counts, dated = 0, False
+                is_header = wide or (len(cells) > 1 and bool(counts) and (dated or counts > 1))
+                # Headings such as "North cases" mark a header, though they name no count alone.
+                hints = sum(map(bool, map(headings.subjects, names))) * (
+                    names == cells and not dates
+                )
+                known = dates if wide else max(counts, hints) + dated
+                others = len(names) - dates * (not wide)
+                score = (is_header, not is_comment and len(row) > 1, known, others)
+                if cells and score > best:
+                    best, best_line = score, line
+                    dated_width = len(cells) + 1 if dated and score[1] and len(cells) > 1 else 0
+        except DataError:
+            pass  # a wrong delimiter; with the right one, the error comes again
     return best, best_line
 
 
-def _read(name: str, layout: Layout, header_line: int) -> Table:
-    table = Table(name, pd.DataFrame(), layout.delimiter)
-    rows = (each for each in layout.rows() if each[0] >= header_line)
-    header = [" ".join(cell.split()) for cell in next(rows, (0, []))[1]]
+def _read(layout: Layout, lines: Lines, most: int | None = None) -> Table:
+    """The table whose header is the first of `lines`, up to `most` rows."""
+    rows = _rows(layout, lines)
+    header_line, header = next(rows, (0, []))
+    header = [" ".join(cell.split()) for cell in header]
     width = max((k + 1 for k, heading in enumerate(header) if heading), default=0)
     header = header[:width]
-    lines, cells = [], []
+    numbers, cells = [], []
     usual_length = 0
-    for line, raw in rows:
-        row = list(map(sys.intern, map(str.strip, raw)))  # repeated text is stored once
+    for line, row in rows:
         if not any(row) or row[:width] == header:
             continue
         if row[0].casefold().startswith(_NOTES) and not any(map(looks_like_date, row)):
-            continue
+            is_full = len(row) == width and all(row) and any(map(is_number, row))
+            if not is_full:
+                continue
         usual_length = usual_length or max(width, len(row))
-        # Cells beyond the last heading betray a count split at its thousands separator.
-        longer = len(row) > usual_length and any(len(x) == 3 and x.isdigit() for x in row)
-        if layout.delimiter and (any(row[width:]) or (longer and layout.delimiter == ",")):
-            raise DataError(
-                f"{table.where} {line} has {len(row)} cells, but the header on line {header_line} "
-                f"has {width}. Give each column a heading, and put quotation marks round any cell "
-                f"that holds {layout.delimiter!r}."
-            )
-        lines.append(line)
-        cells += row[:width] + [""] * (width - len(row))
-    if not lines or not width:
-        raise DataError(f"{name} has no rows of data under a header.")
+        if len(row) != width:
+            # Cells beyond the last heading betray a count split at its thousands separator.
+            longer = len(row) > usual_length and any(len(x) == 3 and x.isdigit() for x in row)
+            if layout.delimiter and (any(row[width:]) or (longer and layout.delimiter == ",")):
+                raise DataError(
+                    f"{_where(layout)} {line} has {len(row)} cells, but the header on line "
+                    f"{header_line} has {width}. Give each column a heading, and put quotation "
+                    f"marks round any cell that holds {layout.delimiter!r}."
+                )
+            row = row[:width] + [""] * (width - len(row))
+        numbers.append(line)
+        cells += row
+        if len(numbers) == most:
+            break
+    if not numbers or not width:
+        raise DataError(f"{layout.name} has no rows of data under a header.")
+    grid = np.array(cells, dtype=object).reshape(-1, width)
     seen: dict[str, int] = {}
     for k, heading in enumerate(header):
-        if heading in seen and (headings.as_count(heading) or looks_like_date(heading)):
+        matters = heading in seen and (headings.as_count(heading) or looks_like_date(heading))
+        if matters and any(grid[:, k]):
             raise DataError(
-                f"{table.where} {header_line}: two columns are called {heading!r}. Rename one."
+                f"{_where(layout)} {header_line}: two columns are called {heading!r}. Give each "
+                "a heading of its own."
             )
         if not heading or seen.setdefault(heading, k) != k:
             header[k] = f"column {k + 1}"
-    grid = np.array(cells, dtype=object).reshape(-1, width)
-    return replace(table, cells=pd.DataFrame(grid, lines, header, dtype=object))
-
-
-def _lengthen(table: Table, dates: pd.Series, dayfirst: bool | None) -> Table:
-    """Turn a table with a column a date into one with a row a date."""
-    days = parse_dates(dates, dayfirst, table.where).dt.strftime("%Y-%m-%d").to_numpy(object)
-    labels, counts = table.cells.drop(columns=list(dates)), table.cells[list(dates)]
-    for heading in labels:
-        if labels[heading].is_unique and any(map(headings.as_count, labels[heading])):
-            turned = counts.set_axis(labels[heading].to_list()).T.assign(date=days)
-            return replace(table, cells=turned.set_axis(dates.index))
-
-    stem = table.name.rpartition(".")[0] or table.name
-    subjects = headings.subjects(stem)
-    if not subjects or set(subjects[1:]) - {"confirmed"}:
-        raise DataError(
-            f"{table.name} has a column a date, and nothing says what it counts. Put one of "
-            f"{listed(headings.COUNTS)} in the file's name."
-        )
-    cumulative = stem.startswith(JOHNS_HOPKINS) or headings.says_cumulative(stem)
-    heading = {True: "total ", False: "new ", None: ""}[cumulative] + subjects[0]
-    places = [name for name in labels if headings.place_level(name) is not None]
-    cells = labels[places or labels.columns[:1]].iloc[np.repeat(range(len(labels)), len(days))]
-    values = {"date": np.tile(days, len(labels)), heading: counts.to_numpy().ravel()}
-    columns = {name: pd.Series(each, cells.index, object) for name, each in values.items()}
-    return replace(table, cells=cells.assign(**columns), was_wide=True)
+    return Table(layout, pd.DataFrame(grid, numbers, header, dtype=object), header_line)

@@ -1,0 +1,107 @@
+"""Give a table of any shape a row a date and a column a count."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from epimodels.cases.reading import headings
+from epimodels.cases.reading.dates import looks_like_date, parse_dates, refuse_strays
+from epimodels.cases.reading.files import JOHNS_HOPKINS
+from epimodels.cases.reading.numerals import is_label
+from epimodels.cases.reading.request import Request, listed
+from epimodels.cases.reading.tables import Table
+from epimodels.errors import DataError
+
+EVERY_DATE = "*"  # in columns=, the heading of the counts of a table with a column a date
+
+
+def reshape(table: Table, request: Request) -> Table:
+    if request.line_list:
+        return table
+    dates = [heading for heading in table.cells if looks_like_date(heading)]
+    if len(dates) > 1:
+        table = _lengthen(table, pd.Series(dates, [table.header_line] * len(dates)), request)
+    return _spread(table, request)
+
+
+def _kinds(cells: pd.DataFrame) -> str | None:
+    """The column that says which count a row gives, as in "cases" and "deaths"."""
+    for heading in cells:
+        labels = [label for label in cells[heading].unique()[:50] if label]
+        if labels and sum(bool(headings.as_count(x)) for x in labels) >= len(labels) / 2:
+            return str(heading)
+    return None
+
+
+def _lengthen(table: Table, dates: pd.Series, request: Request) -> Table:
+    """Turn a table with a column a date into one with a row a date."""
+    read = parse_dates(dates, request.dayfirst, table.where, table.layout.from_1904)
+    refuse_strays(read, dates, table.where, any_order=False)
+    days = read.dt.strftime("%Y-%m-%d").to_numpy(object)
+    labels, counts = table.cells.drop(columns=list(dates)), table.cells[list(dates)]
+    for heading in labels:
+        if labels[heading].is_unique and any(map(headings.as_count, labels[heading])):
+            turned = counts.set_axis(labels[heading].to_list()).T.assign(date=days)
+            return replace(table, cells=turned.set_axis(dates.index))
+
+    stem = table.name.rpartition(".")[0] or table.name
+    subjects = headings.subjects(stem)
+    if EVERY_DATE in request.named:
+        heading = EVERY_DATE
+    elif _kinds(labels):
+        heading = "count"
+    elif subjects and not set(subjects[1:]) - {"confirmed"}:
+        cumulative = stem.startswith(JOHNS_HOPKINS) or headings.says_cumulative(stem)
+        heading = {True: "total ", False: "new ", None: ""}[cumulative] + subjects[0]
+    elif "Combined_Key" in labels:
+        # Of the two Johns Hopkins tables for counties, only that of deaths has populations.
+        heading = "total deaths" if "Population" in labels else "total confirmed"
+        request.notes.append(
+            f"{table.name} does not say what it counts, and by its layout was read as Johns "
+            f"Hopkins' {heading}. If it is not, map the count to {EVERY_DATE!r} in columns=."
+        )
+    else:
+        raise DataError(
+            f"{table.name} has a column a date, and nothing says what it counts. Put one of "
+            f"{listed(headings.COUNTS)} in the file's name, or map that word to "
+            f"{EVERY_DATE!r} in columns=."
+        )
+    kept = [x for x in labels if not headings.as_count(x) and not headings.date_rank(x)]
+    cells = labels[kept].iloc[np.repeat(range(len(labels)), len(days))]
+    values = {"date": np.tile(days, len(labels)), heading: counts.to_numpy().ravel()}
+    columns = {name: pd.Series(each, cells.index, object) for name, each in values.items()}
+    return replace(table, cells=cells.assign(**columns), was_wide=True)
+
+
+def _spread(table: Table, request: Request) -> Table:
+    """Where a row gives one kind of count, give each kind a column."""
+    cells = table.cells
+    values = [x for x in cells if headings.is_plain(x) and not headings.date_rank(x)]
+    values = [x for x in values if not is_label(cells[x])]
+    is_neutral = all(headings.subjects(x) in ([], ["confirmed"]) for x in values)
+    kind = _kinds(cells.drop(columns=values)) if values and is_neutral else None
+    if kind is None or set(values) & set(request.named):
+        return table
+    shared = [
+        cells[x].to_numpy()
+        for x in cells.columns.drop([kind, *values])
+        if headings.place_level(x) is not None
+        or (is_label(cells[x]) and not {"source", "note"} & set(headings.words(x)))
+        or headings.date_rank(x)
+    ]
+    if not shared:
+        return table
+    # Rows that repeat one another stay apart, to be met by the check for repeated dates.
+    repeat = cells.groupby([*shared, cells[kind].to_numpy()]).cumcount().to_numpy()
+    row = cells.groupby([*shared, repeat], sort=False).ngroup().to_numpy()
+    spread = cells.drop(columns=[kind, *values])[~pd.Index(row).duplicated()]
+    for label in cells[kind].unique()[:50]:
+        mine = (cells[kind] == label).to_numpy()
+        for heading in values:
+            column = np.full(len(spread), "", object)
+            column[row[mine]] = cells[heading].to_numpy()[mine]
+            spread = spread.assign(
+                **{f"{label} {heading}": pd.Series(column, spread.index, object)}
+            )
+    return replace(table, cells=spread)

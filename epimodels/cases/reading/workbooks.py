@@ -1,0 +1,115 @@
+"""The sheets of an xlsx workbook as comma-separated text, with merged cells undone."""
+
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Callable
+from functools import cache, partial
+from itertools import zip_longest
+from typing import IO, Any
+
+from epimodels.cases.reading import headings
+from epimodels.cases.reading.numerals import FORMULA
+from epimodels.errors import DataError
+
+_NO_STORED_VALUE = re.compile(rb"(</f>|<f [^>]*/>)\s*(<v ?/>|<v></v>)?\s*</c>")
+
+
+def sheets(
+    name: str, archive: zipfile.ZipFile, raw: bytes
+) -> list[tuple[Callable[[], IO[str]], str, bool, bool]]:
+    """For each sheet: its text, its title, whether it is hidden and whether it counts from 1904."""
+    import openpyxl
+
+    has_merges = lacks_values = False
+    for part in archive.namelist():
+        if "worksheets/" in part:
+            xml = archive.read(part)
+            has_merges |= b"mergeCell " in xml
+            lacks_values |= bool(_NO_STORED_VALUE.search(xml))
+
+    @cache
+    def book(values: bool) -> Any:
+        # The quick mode does not see merged cells.
+        return openpyxl.load_workbook(io.BytesIO(raw), read_only=not has_merges, data_only=values)
+
+    def cells(title: str, values: bool) -> Any:
+        sheet = book(values)[title]
+        if not has_merges:
+            sheet.reset_dimensions()  # some programs record too small a size
+        return sheet.iter_rows()
+
+    @cache
+    def written(title: str) -> str:
+        # A formula whose stored value is empty text has no value, but is not of the type "n".
+        grid = [
+            ["" if x.value is None and x.data_type != "n" else x.value for x in row]
+            for row in cells(title, True)
+        ]
+        for row, formulas in zip(grid, cells(title, False) if lacks_values else (), strict=False):
+            for k, cell in enumerate(formulas):
+                if cell.data_type == "f" and row[k] is None:
+                    row[k] = FORMULA
+        if has_merges:
+            _unmerge(grid, book(True)[title].merged_cells.ranges)
+        text = io.StringIO()
+        csv.writer(text, lineterminator="\n").writerows(map(as_text, row) for row in grid)
+        return text.getvalue()
+
+    def guarded(job: Callable[[], Any]) -> Any:
+        try:
+            with warnings.catch_warnings(action="ignore"):  # about styles, which we do not read
+                return job()
+        except Exception as error:  # openpyxl has no one error for a damaged file
+            raise DataError(
+                f"{name} is not an xlsx workbook, or is damaged. Save its table as CSV or xlsx."
+            ) from error
+
+    def text(title: str) -> IO[str]:
+        return io.StringIO(guarded(partial(written, title)))
+
+    opened = guarded(partial(book, True))
+    return [
+        (partial(text, x.title), x.title, x.sheet_state != "visible", opened.epoch.year == 1904)
+        for x in opened.worksheets
+    ]
+
+
+def as_text(value: Any) -> str:
+    """A cell's value on one line, written so that it has only one reading."""
+    if isinstance(value, float):
+        # A fourth decimal keeps the number 1.234 from being taken for 1,234.
+        return f"{value:.0f}" if value.is_integer() else f"{value:.10f}"
+    return "" if value is None else " ".join(str(value).split())
+
+
+def _unmerge(grid: list[list[Any]], ranges: Any) -> None:
+    """Repeat merged labels, and join a heading to the subheadings that it spans."""
+    upper_rows = set()
+    for left, top, right, bottom in sorted((x.bounds for x in ranges), key=lambda x: x[1]):
+        across, row = range(left - 1, right), grid[top - 1]
+        value = row[left - 1]
+        if value is None:
+            continue
+        if len(across) == 1:
+            above = [str(earlier[left - 1]) for earlier in grid[: min(top - 1, 100)]]
+            # A count that spans two days is still one count.
+            if not (isinstance(value, int | float) and any(map(headings.as_count, above))):
+                for lower in grid[top:bottom]:
+                    lower[left - 1] = value
+            continue
+        below: list[Any] = [grid[bottom][k] if bottom < len(grid) else None for k in across]
+        is_alone = sum(cell is not None for cell in row) == 1
+        if all(isinstance(x, str) and re.match(r"[^\W\d]|%", x) for x in below):
+            is_title = left == 1 or any(map(headings.date_rank, below))
+            if not (is_alone and (is_title or all(map(headings.as_count, below)))):
+                for k in across:
+                    grid[bottom][k] = f"{as_text(value)} {grid[bottom][k]}"
+                upper_rows.add((top - 1, bottom))
+        elif isinstance(value, str) and not is_alone:
+            row[left - 1 : right] = [value] * len(across)
+    for upper, lower_row in sorted(upper_rows):
+        pairs = zip_longest(grid[upper], grid[lower_row])
+        grid[lower_row], grid[upper] = [a if b is None else b for a, b in pairs], []
