@@ -34,7 +34,7 @@ def test_the_verdict_follows_from_the_values(paper, computed, mended, verdict):
 def test_a_wrong_value_is_shown_as_unexpected(paper):
     outcome = paper.check("simulated-capacity", 25)
     assert not outcome.as_expected
-    assert "The book expects “reproduced”" in repr(outcome)
+    assert "The book expects “corrected”" in repr(outcome)
 
 
 @pytest.mark.parametrize(
