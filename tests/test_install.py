@@ -130,6 +130,8 @@ def test_the_readmes_example(tmp_path):
 def test_a_clean_installation(tmp_path, kind):
     if kind == "git":
         address = f"git+{full_repository(tmp_path / 'repository').as_uri()}"
+        if os.name != "nt":  # the pip of Python 3.11 wants a host after a name
+            address = address.replace("file://", "file://localhost")
     else:
         run(sys.executable, "-m", "hatchling", "build", "-t", kind, "-d", tmp_path, folder=ROOT)
         address = next(tmp_path.glob("epimodels*")).as_uri()
