@@ -19,7 +19,7 @@ from sphinx.errors import SphinxError
 from sphinx.util import logging
 from sphinx.util.docutils import SphinxDirective
 
-from booktools import launch, notebooks, scoreboard
+from booktools import launch, notebooks, numbering, plain, scoreboard
 from booktools.explorers import directive as explorers
 
 _log = logging.getLogger(__name__)
@@ -62,6 +62,10 @@ def _use_run(app: Sphinx, docname: str, source: list[str]) -> None:
             notice = nbformat.v4.new_markdown_cell(_STORED_NOTICE.format(dataset=run.lacking))
             notebook.cells.insert(1, notice)
         source[0] = nbformat.writes(notebook)
+
+
+def _number(app: Sphinx, _: object) -> None:
+    numbering.impose(app, plain.Book.read(list(_runs.values())))
 
 
 def _write_files(app: Sphinx, error: Exception | None) -> None:
@@ -132,10 +136,12 @@ def _switch_off_thebe(app: Sphinx, _: Config) -> None:
 def setup(app: Sphinx) -> dict[str, Any]:
     explorers.setup(app)
     launch.setup(app)
+    numbering.setup(app)
     app.connect("config-inited", _switch_off_thebe)
     app.connect("builder-inited", _run_notebooks)
     app.connect("env-get-outdated", _outdated)
     app.connect("source-read", _use_run)
+    app.connect("write-started", _number)
     app.connect("build-finished", _write_files)
     app.add_directive("verdict-totals", _Totals)
     app.add_directive("scoreboard", _Scoreboard)

@@ -2,6 +2,7 @@
 
 import posixpath
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,11 +17,11 @@ from nbformat import NotebookNode
 from pybtex.database import Entry, parse_file  # type: ignore[import-untyped]
 from pybtex.richtext import Text  # type: ignore[import-untyped]
 
-from booktools import notebooks
+from booktools import contents, notebooks
 from booktools.plain.syntax import walk
 
+EXERCISES = ("exercise", "exercise-start")
 _GLUED = "application/papermill.record/"
-_TAG = re.compile(r"\\tag\{(.+?)\}")
 _FIGURE_NUMBER = re.compile(r"\*\*(.+?)\.?\*\*")
 
 
@@ -28,6 +29,14 @@ _FIGURE_NUMBER = re.compile(r"\*\*(.+?)\.?\*\*")
 class Target:
     page: str
     title: str
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """Those of one page, each as (chapter, place in the chapter)."""
+
+    equations: dict[str, tuple[int, int]]  # by label
+    exercises: list[tuple[int, int]]
 
 
 @dataclass(frozen=True)
@@ -74,10 +83,25 @@ class Book:
         return None
 
     @cached_property
+    def numbers(self) -> dict[str, Numbers]:
+        """Labelled equations, and exercises, are each counted through their chapter."""
+        equations: dict[int, Iterator[int]] = defaultdict(lambda: count(1))
+        exercises: dict[int, Iterator[int]] = defaultdict(lambda: count(1))
+        found = {}
+        for page in contents.in_reading_order(self.pages):
+            chapter, tokens = contents.chapter_number(page), list(_tokens(self.pages[page]))
+            labels = [_label(token) for token in tokens if token.tag == "math" and _label(token)]
+            found[page] = Numbers(
+                {label: (chapter, next(equations[chapter])) for label in labels},
+                [(chapter, next(exercises[chapter])) for t in tokens if t.tag in EXERCISES],
+            )
+        return found
+
+    @cached_property
     def labels(self) -> dict[str, Target]:
         found = {}
         for page, notebook in self.pages.items():
-            for label, title in _labels(list(_tokens(notebook))):
+            for label, title in _labels(list(_tokens(notebook)), self.numbers[page]):
                 found[label] = Target(page, title or self.title(page))
             for cell in notebook.cells:
                 figure = cell.metadata.get("mystnb", {}).get("figure", {})
@@ -117,23 +141,27 @@ def _text(path: Path) -> NotebookNode:
 
 
 def _tokens(notebook: NotebookNode) -> Iterator[Token]:
-    return (t for cell in notebook.cells if cell.cell_type == "markdown" for t in walk(cell.source))
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown" and "remove-cell" not in cell.metadata.get("tags", []):
+            yield from walk(cell.source)
 
 
-def _labels(tokens: list[Token]) -> Iterator[tuple[str, str]]:
+def _label(token: Token) -> str:
+    return token.info if token.type == "math_block_label" else token.meta.get("label", "")
+
+
+def _labels(tokens: list[Token], numbers: Numbers) -> Iterator[tuple[str, str]]:
     """Each label of a page, and the words that a reference to it shows, if it has its own."""
-    exercises, equations = count(1), count(1)
+    exercises = iter(numbers.exercises)
     for place, token in enumerate(tokens):
-        label = token.info if token.type == "math_block_label" else token.meta.get("label", "")
+        label = _label(token)
         if token.type == "myst_target":
             first, text, *_ = [t for t in tokens[place:] if t.type != token.type] + [token] * 2
             yield token.content, text.content if first.type == "heading_open" else ""
-        elif token.tag in ("exercise", "exercise-start"):
-            yield label, f"Exercise {next(exercises)}"
+        elif token.tag in EXERCISES:
+            yield label, "Exercise {}.{}".format(*next(exercises))
         elif token.tag == "math" and label:
-            # A bare number could be taken for that of an equation of the paper.
-            tag = _TAG.search(token.content)
-            yield label, f"({tag[1] if tag else f'E{next(equations)}'})"
+            yield label, "({}.{})".format(*numbers.equations[label])
         elif "name" in token.meta:
             yield token.meta["name"], token.info
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from markdown_it.token import Token
 
+from booktools.contents import in_paper
 from booktools.plain.book import Book
 from booktools.plain.syntax import blocks, spans
 
@@ -78,8 +79,11 @@ class Writer:
         return "".join(self._inline(*span) for span in spans(text))
 
     def _equation(self, formula: str, label: str | None) -> str:
-        if label and r"\tag" not in formula:
-            formula = rf"{formula.rstrip()} \tag{{{self.book.labels[label].title.strip('()')}}}"
+        if r"\\" in formula and not formula.lstrip().startswith(r"\begin"):
+            formula = f"\\begin{{split}}\n{formula.strip()}\n\\end{{split}}"  # as Sphinx does
+        if label:
+            number = f"{self.book.labels[label].title} {in_paper(label)}".strip()
+            formula = rf"{formula.rstrip()} \tag*{{{number}}}"
         return f"$$\n{formula.strip()}\n$$"
 
     def _directive(self, token: Token) -> str:

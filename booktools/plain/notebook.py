@@ -10,8 +10,9 @@ from typing import Any
 import nbformat
 from nbformat import NotebookNode
 
-from booktools.notebooks import ROOT, datasets_needed
-from booktools.plain.book import Book, settings
+from booktools.contents import in_reading_order
+from booktools.notebooks import datasets_needed
+from booktools.plain.book import EXERCISES, Book, settings
 from booktools.plain.markdown import ConversionError, Writer, file_name
 from booktools.plain.syntax import blocks
 
@@ -47,7 +48,7 @@ def convert(
 
 def student_files(book: Book, *, solutions: bool, advice: str) -> dict[str, str]:
     """The text of each notebook that a student gets, by file name, with a page of contents."""
-    pages = _in_reading_order(list(filter(book.is_for_students, book.pages)))
+    pages = in_reading_order(filter(book.is_for_students, book.pages))
     converted = {file_name(page): convert(book, page, solutions=solutions) for page in pages}
     contents = [
         f"{'  ' * _is_section(page, pages)}- [{book.title(page)}]({file_name(page)})"
@@ -63,7 +64,8 @@ def markdown(source: str, **metadata: Any) -> NotebookNode:
 
 
 def _cells(writer: Writer, solutions: bool) -> Iterator[NotebookNode]:
-    exercises, in_solution, folded = count(1), False, False
+    exercises = iter(writer.book.numbers[writer.page].exercises)
+    in_solution, folded = False, False
     for cell in _pieces(writer.book.pages[writer.page]):
         first = blocks(cell.source)[:1] if cell.cell_type == "markdown" else []
         name, title, body = next(((t.tag, t.info, t.content) for t in first), ("", "", ""))
@@ -73,9 +75,9 @@ def _cells(writer: Writer, solutions: bool) -> Iterator[NotebookNode]:
                 folded = True
                 yield markdown("#### Solution", **{_FOLDED: True})
                 yield markdown(writer.write(body))
-        elif name in ("exercise", "exercise-start"):
+        elif name in EXERCISES:
             folded = False
-            heading = f"### Exercise {next(exercises)}. {title}".rstrip(". ")
+            heading = "### Exercise {}.{}. {}".format(*next(exercises), title).rstrip(". ")
             yield markdown(writer.write(f"{heading}\n\n{body}"))
         elif name != "exercise-end" and (solutions or not in_solution):
             is_code = cell.cell_type == "code"
@@ -128,16 +130,6 @@ def _notebook(cells: list[NotebookNode]) -> NotebookNode:
     return nbformat.from_dict(
         {"nbformat": 4, "nbformat_minor": 5, "metadata": _METADATA, "cells": cells}
     )
-
-
-def _in_reading_order(pages: list[str]) -> list[str]:
-    contents = (ROOT / "_toc.yml").read_text("utf-8")
-    listed = re.findall(r"book/[\w/-]+", contents)
-
-    def rank(name: str) -> int:
-        return next((n for n, entry in enumerate(listed) if entry.startswith(name)), len(listed))
-
-    return sorted(pages, key=lambda p: (rank(f"{posixpath.dirname(p)}/"), rank(p), file_name(p)))
 
 
 def _is_section(page: str, pages: list[str]) -> bool:

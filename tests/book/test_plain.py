@@ -26,7 +26,7 @@ def glue(name, text):
 
 def small_book(*cells):
     pages = {
-        "book/one/page": [new_markdown_cell(c) if isinstance(c, str) else c for c in cells],
+        "book/primer/page": [new_markdown_cell(c) if isinstance(c, str) else c for c in cells],
         "book/two/index": [new_markdown_cell("(second)=\n# The second"), glue("far", "0.558")],
         "book/reference/errata": [new_markdown_cell("# Errata")],
     }
@@ -34,7 +34,7 @@ def small_book(*cells):
 
 
 def sources(book, **options):
-    return [cell.source for cell in plain.convert(book, "book/one/page", **options).cells]
+    return [cell.source for cell in plain.convert(book, "book/primer/page", **options).cells]
 
 
 @pytest.mark.parametrize(
@@ -49,9 +49,10 @@ def sources(book, **options):
         ("Time\n: An hour.", "- **Time**: An hour."),
         ("```{note}\nMind $a\n+ b$.\n```", "> **Note**\n> \n> Mind $a + b$."),
         (r"\begin{align*}a\end{align*}", "$$\n\\begin{align*}a\\end{align*}\n$$"),
-        ("$$a$$ (one)\n\nBy {eq}`one`.", "$$\na \\tag{E1}\n$$\n\nBy (E1)."),
-        ("$$a \\tag{7}$$ (one)\n\nBy {eq}`one`.", "$$\na \\tag{7}\n$$\n\nBy (7)."),
-        ("```{math}\n:label: one\na\n```\n{eq}`one`", "$$\na \\tag{E1}\n$$\n\n(E1)"),
+        ("$$a$$ (one)\n\nBy {eq}`one`.", "$$\na \\tag*{(1.1)}\n$$\n\nBy (1.1)."),
+        ("$$a$$ (eq-one-p7)", "$$\na \\tag*{(1.1) paper (7)}\n$$"),
+        (r"$$a \\ b$$ (one)", "$$\n\\begin{split}\na \\\\ b\n\\end{split} \\tag*{(1.1)}\n$$"),
+        ("```{math}\n:label: one\na\n```\n{eq}`one`", "$$\na \\tag*{(1.1)}\n$$\n\n(1.1)"),
         (
             "````{admonition} Proof\n:class: tip dropdown\n\n(in)=\n```{math}\na\n```\n````",
             "<details><summary>Proof</summary>\n\n$$\na\n$$\n\n</details>",
@@ -85,7 +86,7 @@ def test_myst_becomes_ordinary_markdown(myst, expected):
     ],
 )
 def test_what_cannot_be_converted_is_named(myst, message):
-    with pytest.raises(plain.ConversionError, match=f"book/one/page: .*{re.escape(message)}"):
+    with pytest.raises(plain.ConversionError, match=f"book/primer/page: .*{re.escape(message)}"):
         sources(small_book(myst))
 
 
@@ -118,14 +119,17 @@ def test_solutions_are_folded_or_left_out():
         "```{solution-end}\n```",
         "Well done.",
     )
-    first, second = "### Exercise 1. Add\n\nOne and one?", "### Exercise 2. Double\n\nAnd again?"
+    first, second = (
+        "### Exercise 1.1. Add\n\nOne and one?",
+        "### Exercise 1.2. Double\n\nAnd again?",
+    )
     assert sources(book, solutions=False) == [first, second, "Well done."]
     assert sources(book) == [
         *(first, "#### Solution", "Two."),
         *(second, "#### Solution", "2 * 2"),
         *("#### After the exercise", "Well done."),
     ]
-    cells = plain.convert(book, "book/one/page").cells
+    cells = plain.convert(book, "book/primer/page").cells
     assert [n for n, c in enumerate(cells) if "jp-MarkdownHeadingCollapsed" in c.metadata] == [1, 4]
 
 

@@ -1,0 +1,46 @@
+"""The book's order, and the numbers that follow from it. A chapter is a folder of `book/`."""
+
+import re
+from collections.abc import Iterable
+from functools import cache
+
+from booktools.notebooks import ROOT
+
+_PAPER_LABEL = re.compile(r"eq-[a-z]+-p([A-Z]?\d+[a-z]?)(?:-([A-Z]?\d+[a-z]?))?(-mended)?")
+
+
+def chapter(page: str) -> str:
+    """The folder that holds a page, such as ``logistic``; empty for the front page."""
+    return page.removeprefix("book/").rpartition("/")[0].partition("/")[0]
+
+
+def chapter_number(page: str) -> int:
+    """Counted from the primer, which is 1. The front page has 0."""
+    chapters = list(dict.fromkeys(["", *map(chapter, _listed()), chapter(page)]))
+    return chapters.index(chapter(page))
+
+
+def in_reading_order(pages: Iterable[str]) -> list[str]:
+    """By chapter, and in a chapter as listed; the pages of a glob follow by name."""
+    places = {entry: place for place, entry in enumerate(_listed())}
+    return sorted(pages, key=lambda page: (chapter_number(page), places.get(page, 1e9), page))
+
+
+def in_paper(label: str) -> str:
+    """The paper's own number for an equation, if the label gives one.
+
+    >>> in_paper("eq-delay-p26-28"), in_paper("eq-logistic-pA14-mended"), in_paper("eq-delay-peak")
+    ('paper (26)–(28)', 'paper (A.14), mended', '')
+    """
+    if not (found := _PAPER_LABEL.fullmatch(label)):
+        return ""
+    first, last, mended = found.groups()
+    if last and first[0].isalpha() and last[0].isdigit():
+        last = first[0] + last
+    numbers = (re.sub(r"^([A-Z])", r"\1.", number) for number in (first, last) if number)
+    return "paper " + "–".join(f"({number})" for number in numbers) + (", mended" if mended else "")
+
+
+@cache
+def _listed() -> list[str]:
+    return re.findall(r"book/[\w/-]+", (ROOT / "_toc.yml").read_text("utf-8"))
