@@ -18,7 +18,7 @@ from epimodels.cases.reading.request import Request, listed
 from epimodels.errors import DataError
 
 MAX_BYTES = 500_000_000
-BLOCK = 1_000_000  # bytes held at a time
+BLOCK = 2_000_000  # bytes held at a time
 JOHNS_HOPKINS = "time_series_covid19_"
 
 Opener = Callable[[], IO[bytes]]

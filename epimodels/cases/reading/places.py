@@ -124,7 +124,7 @@ def _without_a_named_sum(
         return np.ones_like(mine)
     # Places in fixed proportions, such as 1 : 2 : 3, can add up by chance.
     shares = (parts.max() / own).round(3).dropna()
-    is_sum = shares.nunique() >= 5
+    is_sum = shares.nunique() >= 5 and gap < 0.002 * own.sum()
     notes.append(
         f"{table.name}: {largest!r} equals the sum of the other places, "
         + ("so it was read in place of them." if is_sum else "and was added to them.")
@@ -221,7 +221,7 @@ def _missed(table: Table, size: pd.DataFrame, request: Request) -> NDArray[np.bo
     values, is_there = size.fillna(0).to_numpy(), size.notna().to_numpy()
     steps = np.diff(values, axis=0, prepend=0, append=values[-1:])
     rises = steps.clip(0) * np.pad(is_there[1:] & is_there[:-1], ((1, 1), (0, 0)))
-    falls, sums = -steps.clip(max=0).sum(axis=1), values.sum(axis=1)
+    falls, sums = -steps.clip(max=0), values.sum(axis=1)
     missed, ended = np.zeros_like(is_there), []
     for day in 1 + np.flatnonzero((is_there[:-1] & ~is_there[1:]).any(axis=1)):
         # Counts that could have come from the places that left: new names, and sudden rises,
@@ -232,7 +232,11 @@ def _missed(table: Table, size: pd.DataFrame, request: Request) -> NDArray[np.bo
         returns = day + np.vstack([is_there[day:, left], np.ones_like(left, bool)]).argmax(axis=0)
         for back, k in sorted(zip(returns, left, strict=True), reverse=True):
             last, is_final = values[day - 1, k], back == len(size)
-            is_given_back = is_final or falls[back] >= min(last, values[back, k]) / 2
+            # When it returns, what stood in for it goes or shrinks.
+            is_given_back = is_final or (
+                falls[back, is_there[back] | ~is_there[day - 1]].sum()
+                >= min(last, values[back, k]) / 2
+            )
             if taken_in >= _MOST_OF * last and is_given_back:
                 taken_in -= _MOST_OF * last
             elif request.absent:

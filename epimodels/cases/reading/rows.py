@@ -5,9 +5,9 @@ import pandas as pd
 from epimodels.cases.reading import headings
 from epimodels.cases.reading.numerals import is_empty, is_label, is_number
 from epimodels.cases.reading.request import Request, listed
-from epimodels.cases.reading.tables import Table
+from epimodels.cases.reading.tables import Table, place_key, refuse_several
 from epimodels.cases.reading.times import is_time
-from epimodels.cases.regions import find_region, region_key
+from epimodels.cases.regions import find_region
 from epimodels.errors import DataError
 
 
@@ -70,9 +70,7 @@ def place_columns(cells: pd.DataFrame, chosen: dict[str, str]) -> list[str]:
 
 def keys(texts: pd.Series) -> pd.Series:
     """`texts` without the differences between spellings of one name."""
-    return texts.map(
-        {x: "" if is_empty(x) and x != "NA" else region_key(x) for x in texts.unique()}
-    )
+    return texts.map({x: "" if is_empty(x) and x != "NA" else place_key(x) for x in texts.unique()})
 
 
 def region_rows(
@@ -82,13 +80,7 @@ def region_rows(
     region, places = request.region, place_columns(cells, chosen)
     if region is None:
         for place in () if request.total or request.line_list else places:
-            several = {region_key(name): name for name in cells[place].unique() if name}
-            if len(several) > 1:
-                raise DataError(
-                    f"{table.name} holds several regions in the column {place!r}: "
-                    f"{listed(sorted(several.values()))}. Choose one with region=, or add them up "
-                    "with total=True."
-                )
+            refuse_several(table, cells[place])
         return cells
     if headings.as_count(region):  # rows for "deaths" would be read as confirmed cases
         raise DataError(f"region must name a place. Give {region!r} a column of its own.")
@@ -125,7 +117,7 @@ def region_rows(
                 "region=."
             )
     for smaller in places[at + 1 :] if column in places and "region" not in chosen else ():
-        for _, row in cells[~mine & (keys(cells[smaller]) == region_key(region))][:1].iterrows():
+        for _, row in cells[~mine & (keys(cells[smaller]) == place_key(region))][:1].iterrows():
             within = f"{region}, {row[column]}"
             cure = f"region={within!r}" if row[column] else f"columns={{'region': {smaller!r}}}"
             request.notes.append(
@@ -147,8 +139,8 @@ def _match(
     mine, used = pd.Series(True, cells.index), []
     for k, name in reversed(list(enumerate(names))):
         for column in [x for x in (columns if k else first) if x not in used]:
-            key = region_key(name)
-            spellings = [x for x in cells[column].unique() if x and region_key(x) == key]
+            key = place_key(name)
+            spellings = [x for x in cells[column].unique() if x and place_key(x) == key]
             if (found := mine.to_numpy() & cells[column].isin(spellings)).any():
                 mine = found
                 used.append(column)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from epimodels.cases.reading import headings
+from epimodels.cases.reading.columns import find_heading
 from epimodels.cases.reading.dates import looks_like_date, parse_dates, refuse_strays
 from epimodels.cases.reading.files import JOHNS_HOPKINS
 from epimodels.cases.reading.numerals import is_label
@@ -14,6 +15,9 @@ from epimodels.cases.reading.tables import Table
 from epimodels.errors import DataError
 
 EVERY_DATE = "*"  # in columns=, the heading of the counts of a table with a column a date
+
+
+_KINDS = {"type", "kind", "indicator", "measure", "metric", "variable"}
 
 
 def reshape(table: Table, request: Request) -> Table:
@@ -28,8 +32,10 @@ def reshape(table: Table, request: Request) -> Table:
 def _kinds(cells: pd.DataFrame) -> str | None:
     """The column that says which count a row gives, as in "cases" and "deaths"."""
     for heading in cells:
-        labels = [label for label in cells[heading].unique()[:50] if label]
-        if labels and sum(bool(headings.as_count(x)) for x in labels) >= len(labels) / 2:
+        labels = cells[heading].unique()[:50]
+        known = sum(bool(headings.as_count(label)) for label in labels)
+        least = 1 if _KINDS & set(headings.words(heading)) else 2
+        if known >= max(least, len(labels) / 2) and (cells[heading] != "").mean() > 0.5:
             return str(heading)
     return None
 
@@ -54,9 +60,9 @@ def _lengthen(table: Table, dates: pd.Series, request: Request) -> Table:
     elif subjects and not set(subjects[1:]) - {"confirmed"}:
         cumulative = stem.startswith(JOHNS_HOPKINS) or headings.says_cumulative(stem)
         heading = {True: "total ", False: "new ", None: ""}[cumulative] + subjects[0]
-    elif "Combined_Key" in labels:
+    elif find_heading(table, "Combined_Key"):
         # Of the two Johns Hopkins tables for counties, only that of deaths has populations.
-        heading = "total deaths" if "Population" in labels else "total confirmed"
+        heading = "total deaths" if find_heading(table, "Population") else "total confirmed"
         request.notes.append(
             f"{table.name} does not say what it counts, and by its layout was read as Johns "
             f"Hopkins' {heading}. If it is not, map the count to {EVERY_DATE!r} in columns=."

@@ -5,8 +5,8 @@ import io
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import cache
-from itertools import islice
+from functools import cache, lru_cache
+from itertools import chain, islice
 from typing import IO
 
 import numpy as np
@@ -22,7 +22,10 @@ from epimodels.errors import DataError
 
 Lines = Iterable[tuple[int, str]]  # each with its number
 
+place_key = lru_cache(maxsize=2**14)(region_key)
+
 _TITLE_LINES = 100
+_MANY_PLACES = 20  # more than totals and footnotes could account for
 _NOTES = ("#", "*", "source", "note", "fuente", "fonte", "nota")
 
 
@@ -66,15 +69,32 @@ def find_table(layouts: list[Layout], request: Request) -> Table:
     # Without the other regions' rows, start= could not be the date of the first.
     if request.region and request.start is None:
         keys = {region_key(part) for part in [request.region, *request.region.split(",")]}
-        is_wanted = cache(lambda cell: region_key(cell.strip()) in keys)
+        is_wanted = cache(lambda cell: place_key(cell.strip()) in keys)
         for labels in filter(None, (places, places + others if others else [])):
             with layout.text() as text:
                 table = _read(layout, _sieve(text, top, labels, is_wanted))
             is_found = any(is_wanted(x) for label in labels for x in table.cells[label].unique())
             if is_found or (places and labels == places + others):
                 return table
+    elif places and not (request.region or request.total or request.line_list):
+        with layout.text() as text:  # so that a large file is refused quickly
+            firsts = _read(layout, _sieve(text, top, places, lambda cell: False))
+        for place in places:
+            if place not in request.named or "region" in request.columns:
+                refuse_several(firsts, firsts.cells[place], _MANY_PLACES)
     with layout.text() as text:
         return _read(layout, islice(enumerate(text, 1), line - 1, None))
+
+
+def refuse_several(table: Table, names: pd.Series, most: int = 1) -> None:
+    """Ask for a region, if the column `names` has more than `most` places."""
+    several = {place_key(name): name for name in names.unique() if name}
+    if len(several) > most:
+        raise DataError(
+            f"{table.name} holds several regions in the column {names.name!r}: "
+            f"{listed(sorted(several.values()))}. Choose one with region=, or add them up with "
+            "total=True."
+        )
 
 
 def _where(layout: Layout) -> str:
@@ -105,37 +125,39 @@ def _sieve(text: IO[str], top: Table, labels: list[str], is_wanted: Callable[[st
     columns = [top.cells.columns.get_loc(heading) for heading in labels]
     seen: dict[int, set[str]] = {k: set() for k in columns}
     delimiter, first = top.layout.delimiter or ",", top.header_line + 1
+    wide_enough = ("x" + delimiter * len(top.cells.columns) + "\n").encode()
     while block := text.read(BLOCK) + text.readline():
-        if block.count('"') % 2:  # a cell goes on, so leave the rest to the careful reader
-            yield from enumerate(io.StringIO(block), first)
-            yield from enumerate(text, first + block.count("\n"))
+        raw = wide_enough + block.removesuffix("\n").encode() + b"\n"
+        if b'"' in raw and raw.count(b'"') % 2:  # a cell goes on, so sieve no further
+            yield from enumerate(chain(io.StringIO(block), text), first)
             return
-        lines = block.removesuffix("\n").split("\n")
-        wide_enough = "x" + delimiter * len(top.cells.columns) + "\n"
+        ends = np.flatnonzero(np.frombuffer(raw, np.uint8) == ord("\n")) + 1
         try:
             names = pd.read_csv(
-                io.BytesIO((wide_enough + block).encode()),
+                io.BytesIO(raw),
                 sep=delimiter,
                 header=None,
                 usecols=columns,
-                dtype="category",
+                dtype=object,
                 na_filter=False,
                 skip_blank_lines=False,
                 skipinitialspace=True,
                 low_memory=False,
-            )[1:]
+            )
         except pd.errors.ParserError:
             names = pd.DataFrame()
-        keep = np.full(len(lines), len(names) != len(lines))
+        # Where a cell holds a line break, rows are not lines, and all are kept.
+        keep = np.full(len(ends) - 1, len(names) != len(ends))
         for k in [] if keep.all() else columns:
-            distinct, codes = names[k].cat.categories.to_list(), names[k].cat.codes.to_numpy()
+            codes, distinct = pd.factorize(names[k].to_numpy()[1:])
             # Rows that lack the largest place are kept, to be counted in a warning.
             keep |= np.array([is_wanted(x) if x else k == columns[0] for x in distinct])[codes]
-            if new := [code for code, label in enumerate(distinct) if label not in seen[k]]:
-                keep |= np.isin(codes, new) & ~names[k].duplicated().to_numpy()
-                seen[k].update(distinct)
-        yield from ((first + k, lines[k] + "\n") for k in np.flatnonzero(keep).tolist())
-        first += len(lines)
+            firsts = np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
+            keep[firsts[[x not in seen[k] for x in distinct]]] = True
+            seen[k].update(distinct)
+        for k in np.flatnonzero(keep).tolist():
+            yield first + k, raw[ends[k] : ends[k + 1]].decode()
+        first += len(keep)
 
 
 def _rows(layout: Layout, lines: Lines) -> Iterator[tuple[int, list[str]]]:
@@ -220,7 +242,7 @@ def _read(layout: Layout, lines: Lines, most: int | None = None) -> Table:
             continue
         if row[0].casefold().startswith(_NOTES) and not any(map(looks_like_date, row)):
             is_full = len(row) == width and all(row) and any(map(is_number, row))
-            if not is_full:
+            if not is_full or row[0].startswith(("# ", "* ")):
                 continue
         usual_length = usual_length or max(width, len(row))
         if len(row) != width:

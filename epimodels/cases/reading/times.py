@@ -71,7 +71,8 @@ def _full_dates(table: Table, free: list[str], request: Request) -> str | None:
     # "Last updated" says when the file was made, not when the cases were.
     varying = [name for name in found if cells[name].nunique() > 1]
     if not varying and any(rank[x] and cells[x].nunique() > 1 for x in free if x not in dated):
-        return only(table, others, "date") if set(others) - set(dated) else None
+        others = [name for name in others if cells[name].nunique() > 1]
+        return only(table, others, "date") if others else None
     found = varying or found
     found = [x for x in found if not _STAMPS & set(headings.words(x))] or found
     preferred = {"onset"} if request.line_list else _ENDS
@@ -152,9 +153,13 @@ def read_times(table: Table, texts: pd.Series, request: Request) -> tuple[pd.Ser
 def _matches(table: Table, texts: pd.Series, pattern: re.Pattern[str]) -> pd.DataFrame:
     """The numbers that `pattern` finds in each of `texts`."""
     found = texts.str.extract(f"^(?:{pattern.pattern})$", flags=re.I)
-    for line, text in texts[found[0].isna().to_numpy()][:1].items():
-        raise DataError(f"{table.where} {line}: {text[:60]!r} is not written like the other times.")
+    _refuse_unlike(table, texts, found[0].notna())
     return found.astype(int)
+
+
+def _refuse_unlike(table: Table, texts: pd.Series, is_alike: pd.Series) -> None:
+    for line, text in texts[~is_alike.to_numpy(bool)].head(1).items():
+        raise DataError(f"{table.where} {line}: {text[:60]!r} is not written like the other times.")
 
 
 def _start(table: Table, texts: pd.Series, request: Request, what: str) -> pd.Timestamp:
@@ -204,6 +209,7 @@ def _new_years(positions: pd.Series, length: int) -> pd.Series:
 
 def _without_years(table: Table, texts: pd.Series, request: Request) -> pd.Series:
     start = _start(table, texts, request, "dates with no year")
+    _refuse_unlike(table, texts, texts.isin([*filter(dates.lacks_only_the_year, texts.unique())]))
     dayfirst, first = request.dayfirst, headings.words(texts.iloc[0])
     if dayfirst is None and start.day != start.month:
         dayfirst = first[0].lstrip("0") == str(start.day)

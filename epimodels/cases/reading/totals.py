@@ -35,6 +35,12 @@ def running_totals(
     for role in new:
         steps = np.diff(together[role].dropna().index) / np.timedelta64(1, "D")
         column = f"{table.name}: {chosen[role]!r}"
+        empty = counts[role].isna() & counts.index.isin(together[role].dropna().index, "date")
+        for place, day in counts.index[empty][:1]:
+            request.notes.append(
+                f"{column} is empty for {place!r} on {day:%Y-%m-%d}, and adds nothing to that "
+                f"day's sum ({empty.sum():,} such cells in all)."
+            )
         if headings.WEEKLY & set(headings.words(chosen[role])) and steps.min(initial=7) < 6:
             raise DataError(
                 f"{column} holds weekly counts, but its rows are less than a week apart, so they "

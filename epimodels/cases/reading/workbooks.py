@@ -87,29 +87,32 @@ def as_text(value: Any) -> str:
 
 def _unmerge(grid: list[list[Any]], ranges: Any) -> None:
     """Repeat merged labels, and join a heading to the subheadings that it spans."""
-    upper_rows = set()
+    upper_rows, original = set(), [list(row) for row in grid[:100]]
     for left, top, right, bottom in sorted((x.bounds for x in ranges), key=lambda x: x[1]):
         across, row = range(left - 1, right), grid[top - 1]
         value = row[left - 1]
         if value is None:
             continue
         if len(across) == 1:
-            above = [str(earlier[left - 1]) for earlier in grid[: min(top - 1, 100)]]
+            above = [str(earlier[left - 1]) for earlier in original[: top - 1]]
             # A count that spans two days is still one count.
             if not (isinstance(value, int | float) and any(map(headings.as_count, above))):
                 for lower in grid[top:bottom]:
                     lower[left - 1] = value
             continue
-        below: list[Any] = [grid[bottom][k] if bottom < len(grid) else None for k in across]
+        below: list[Any] = original[bottom][left - 1 : right] if bottom < len(original) else [None]
         is_alone = sum(cell is not None for cell in row) == 1
-        if all(isinstance(x, str) and re.match(r"[^\W\d]|%", x) for x in below):
-            is_title = left == 1 or any(map(headings.date_rank, below))
-            if not (is_alone and (is_title or all(map(headings.as_count, below)))):
-                for k in across:
+        if not all(isinstance(x, str) and re.match(r"[^\W\d]|%", x) for x in below):
+            if isinstance(value, str) and not is_alone:
+                row[left - 1 : right] = [value] * len(across)
+        elif not (is_alone and any(map(headings.date_rank, below))):  # which makes it a title
+            upper_rows.add((top - 1, bottom))
+            for k, name in zip(across, below, strict=True):
+                is_label = headings.date_rank(name) or headings.place_level(name) is not None
+                # "Deaths" over "total" adds to its meaning, and "Details" does not.
+                says_more = headings.is_plain(as_text(value)) and not is_label
+                if says_more or original[bottom].count(name) > 1:
                     grid[bottom][k] = f"{as_text(value)} {grid[bottom][k]}"
-                upper_rows.add((top - 1, bottom))
-        elif isinstance(value, str) and not is_alone:
-            row[left - 1 : right] = [value] * len(across)
     for upper, lower_row in sorted(upper_rows):
         pairs = zip_longest(grid[upper], grid[lower_row])
         grid[lower_row], grid[upper] = [a if b is None else b for a, b in pairs], []

@@ -74,6 +74,11 @@ def test_a_row_for_each_kind_of_count(read):
     assert cases[::7].to_dict("list") == {"confirmed": [70, 140, 210], "deaths": [7, 14, 21]}
 
 
+def test_a_note_does_not_change_what_a_row_counts(read):
+    cases = read(table("total cases,note", "10,", "20,death", "30,"))[0]
+    assert cases.to_dict("list") == {"confirmed": [10, 20, 30]}
+
+
 def test_weekly_sums_on_daily_rows_are_not_added_up(read):
     with pytest.raises(em.DataError, match="overlap"):
         read(table("weekly cases", 70, 75, 81))

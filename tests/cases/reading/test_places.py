@@ -95,6 +95,11 @@ def test_a_large_place_that_ends_is_an_error(read):
     assert read(text, "Norland", absent="zero")[0]["confirmed"].tolist() == [110, *range(131, 137)]
 
 
+def test_an_empty_new_count_is_named(read):
+    text = long_table({"A": [5, "", 8], "B": [1, 1, 1]}, "new cases")
+    assert "empty for 'A' on 2031-03-02" in read(text, "Norland")[1]
+
+
 def test_new_counts_are_the_sum_of_the_days_rows(read):
     text = long_table({"A": [5, _, _, 8], "B": [_, 6, 7, _], "C": [1, 1]}, "new cases")
     assert read(text, "Norland")[0]["confirmed"].tolist() == [6, 13, 20, 28]
@@ -155,6 +160,11 @@ def test_a_name_that_is_a_state_and_a_county(read, region, first):
     cases, said = read(COUNTIES, region, cumulative=True)
     assert cases["confirmed"].tolist() == [first, 2 * first, 3 * first]
     assert ("region='Avalon, Brill'" in said) == (region == "Avalon")
+
+
+def test_many_regions_are_listed(read):
+    with pytest.raises(em.DataError, match=r"'province': 'P0'.* and 22 more.*region="):
+        read(long_table({f"P{k}": [1, 2] for k in range(30)}))
 
 
 def test_the_sum_of_all(read):

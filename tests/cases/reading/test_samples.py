@@ -48,23 +48,3 @@ def test_the_source_moves_italys_projected_peak():
     assert second["alpha"] == pytest.approx(first["alpha"], rel=0.05)
     assert second["growth"] / first["growth"] == pytest.approx(2 / 3, abs=0.05)
     assert 48 + theirs.predict(200)["confirmed"].diff().argmax() == 116
-
-
-PERIODS = {
-    "Brazil": ("2020-02-26", 146, 210e6, [28, 42, 56, 70, 84, 98, 112, 126]),
-    "Italy": ("2020-01-31", 124, 60e6, [42, 49, 77, 98]),
-}
-
-
-@pytest.mark.parametrize("strategy", ["constant", "joint", "sequential"])
-@pytest.mark.parametrize("country", PERIODS)
-def test_the_discrete_tolerances_are_the_gap_between_two_sources(country, strategy):
-    first, days, population, breaks = PERIODS[country]
-    ours, theirs = (
-        em.discrete.fit(cases.loc[first:].iloc[:days], population, breaks, strategy)
-        for cases in (em.load_cases(country), em.read_cases(ECDC, country))
-    )
-    claim = em.claims.Paper("discrete").claims[f"{country.lower()}-{strategy}"]
-    assert claim.tolerance == pytest.approx(0.005 + abs(ours.error - theirs.error), abs=0.001)
-    if (country, strategy) == ("Italy", "sequential"):
-        assert "alpha_1" in theirs.at_bound

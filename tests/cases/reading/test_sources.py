@@ -160,6 +160,12 @@ def test_a_title_over_the_header_is_no_heading(read):
     assert_usual(*read(saved(workbook(rows, "A1:B1"))))
 
 
+def test_names_of_groups_of_columns_change_no_heading(read):
+    top = [["Details", None, "Figures"], ["date", "country", "total cases", "tests"]]
+    rows = [(day, "Norland", count, 9000) for day, count in FRAME.itertuples()]
+    assert_usual(*read(saved(workbook([*top, *rows], "A1:B1", "C1:D1")), "Norland"))
+
+
 def test_one_heading_over_two_columns_of_counts(read):
     book = workbook([["date", "new cases"], *([day, 3, 4] for day in DAYS)], "B1:C1")
     with pytest.raises(em.DataError, match="two columns are called 'new cases'"):
