@@ -137,6 +137,17 @@ def _without_repeats(
     table: Table, cells: pd.DataFrame, counts: pd.DataFrame, request: Request
 ) -> pd.DataFrame:
     repeated = counts.index.duplicated(keep=False)
+    if repeated.any() and len(counts.index.unique("place")) > 1:
+        # Publishers leave a row of zeros behind when they merge two spellings of a place.
+        has_people = counts.any(axis=1)
+        is_spare = (~has_people & has_people.groupby(level=[0, 1]).transform("any")).to_numpy()
+        for place, day in counts.index[is_spare][:1]:
+            request.notes.append(
+                f"{table.name}: {place!r} has a second row for {day:%Y-%m-%d} with only zeros, "
+                f"which was left out ({is_spare.sum():,} in all)."
+            )
+        cells, counts = cells[~is_spare], counts[~is_spare]
+        repeated = counts.index.duplicated(keep=False)
     if not repeated.any():
         return counts
     is_new = (

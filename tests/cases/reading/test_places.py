@@ -95,6 +95,12 @@ def test_a_large_place_that_ends_is_an_error(read):
     assert read(text, "Norland", absent="zero")[0]["confirmed"].tolist() == [110, *range(131, 137)]
 
 
+def test_a_spare_row_of_zeros(read):
+    cases, said = read(long_table({"A": [5, 7], "a": [_, 0], "B": [1, 1]}), "Norland")
+    assert cases["confirmed"].tolist() == [6, 8]
+    assert "only zeros" in said
+
+
 def test_an_empty_new_count_is_named(read):
     text = long_table({"A": [5, "", 8], "B": [1, 1, 1]}, "new cases")
     assert "empty for 'A' on 2031-03-02" in read(text, "Norland")[1]
