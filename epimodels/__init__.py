@@ -11,6 +11,7 @@ from types import ModuleType
 
 from epimodels.cases import check_cases, list_regions, load_cases, population, read_cases
 from epimodels.errors import DataError, DataWarning
+from epimodels.quality.waves import find_waves
 
 __version__ = "0.1.0"
 
@@ -35,6 +36,7 @@ __all__ = [
     "DataError",
     "DataWarning",
     "check_cases",
+    "find_waves",
     "list_regions",
     "load_cases",
     "population",

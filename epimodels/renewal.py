@@ -12,6 +12,7 @@ from scipy import special
 from epimodels import _checks
 from epimodels._checks import Floats
 from epimodels.errors import DataError, DataWarning
+from epimodels.quality.doubts import Reading
 from epimodels.results import Fit
 
 if TYPE_CHECKING:
@@ -93,7 +94,10 @@ class RenewalFit(Fit):
         if shown.index.name == "day":
             ax.set_xlabel("day of the outbreak")
         ax.legend()
-        return ax
+        return self._captioned(ax)
+
+    def _reading(self) -> Reading:
+        return Reading(self.cases, reproduction=self.params["r"], window=self.window)
 
     def _continue(self, days: int) -> pd.DataFrame:
         confirmed, r = self.cases["confirmed"], self.params["r"].dropna().iloc[-1]

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 from html import escape
 from typing import TYPE_CHECKING, ClassVar, Self
 
@@ -9,6 +10,7 @@ import pandas as pd
 
 from epimodels import _checks
 from epimodels._text import printable
+from epimodels.quality.doubts import Reading, about, headlines
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -16,8 +18,30 @@ if TYPE_CHECKING:
 __all__ = ["Fit"]
 
 
-class Tabled(ABC):
-    """A result that shows itself as a heading, a table and a statement in plain words."""
+class Doubted(ABC):
+    """A result that knows what speaks against it."""
+
+    @abstractmethod
+    def _reading(self) -> Reading:
+        """What the result says about the counts, which decides the rules that apply."""
+
+    @cached_property
+    def doubts(self) -> tuple[str, ...]:
+        """What speaks against reading the result, in plain sentences, each with its cure.
+
+        They are worked out when first asked for. :doc:`/book/reference/doubts` gives the rules.
+        """
+        return about(self._reading())
+
+    def _with_doubts(self, text: str) -> str:
+        return printable("\n- ".join([text, *self.doubts]))
+
+    def _in_doubt(self) -> list[str]:
+        return [f"In doubt: {'; '.join(headlines(self.doubts))}."] if self.doubts else []
+
+
+class Tabled(Doubted):
+    """A result that shows itself as a heading, a table, a statement and its doubts."""
 
     @property
     @abstractmethod
@@ -31,11 +55,13 @@ class Tabled(ABC):
 
     def __repr__(self) -> str:
         table = self._table().to_string(float_format=_four_digits, max_rows=12)
-        return printable(f"{self._heading()}\n{table}\n{self.status}")
+        return self._with_doubts(f"{self._heading()}\n{table}\n{self.status}")
 
     def _repr_html_(self) -> str:
         table = self._table().to_html(float_format=_four_digits, max_rows=12, border=0)
-        return f"<p><b>{escape(self._heading())}</b></p>{table}<p>{escape(self.status)}</p>"
+        shown = f"<p><b>{escape(self._heading())}</b></p>{table}<p>{escape(self.status)}</p>"
+        items = "".join(f"<li>{escape(doubt)}</li>" for doubt in self.doubts)
+        return f"{shown}<ul>{items}</ul>" if items else shown
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -92,7 +118,7 @@ class Fit(Tabled):
 
     @property
     def status(self) -> str:
-        """Whether the fit converged, and which parameters sit on a bound, in plain words."""
+        """Whether the fit converged, which parameters sit on a bound, and what is in doubt."""
         search = "Converged." if self.converged else "Did not converge."
         if self.undetermined:
             search += (
@@ -104,7 +130,7 @@ class Fit(Tabled):
             if self.at_bound
             else "No parameter is on a bound."
         )
-        return " ".join([search, bounds, *self.notes])
+        return " ".join([search, bounds, *self.notes, *self._in_doubt()])
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the counts as points and the model as lines, and return the axes."""
@@ -116,7 +142,17 @@ class Fit(Tabled):
             plots.modelled(ax, self.fitted[column], label=f"{column}, fitted")
         plots.people_axis(ax)
         ax.legend()
+        return self._captioned(ax)
+
+    def _captioned(self, ax: "Axes") -> "Axes":
+        """`ax` with the doubts named above it, since a figure travels without its text."""
+        if self.doubts:
+            ax.set_title("In doubt: " + ";\n".join(headlines(self.doubts)), loc="right", size=8)
         return ax
+
+    def _reading(self) -> Reading:
+        """The counts and the search. A method adds what it offers, with ``_replace``."""
+        return Reading(self.cases, converged=self.converged, undetermined=self.undetermined)
 
     def _heading(self) -> str:
         first, last = self.cases.index[[0, -1]]

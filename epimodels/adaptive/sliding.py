@@ -13,6 +13,7 @@ from epimodels.adaptive.all_windows import solve_all
 from epimodels.adaptive.direct import simulate
 from epimodels.adaptive.one_window import TOLERANCE, checked_counts, checked_steps
 from epimodels.errors import DataError
+from epimodels.quality.doubts import Reading, against_trend
 from epimodels.results import Fit
 
 if TYPE_CHECKING:
@@ -69,6 +70,14 @@ class AdaptiveFit(Fit):
     def refit(self, cases: pd.DataFrame) -> "AdaptiveFit":
         return fit(cases, self.population, self.window, steps_per_day=self.steps_per_day)
 
+    @property
+    def against_trend(self) -> pd.Series:
+        """For each window, whether the trend in new cases contradicts its ``r_e``.
+
+        That is usual between the peaks of the new and the active cases, as cases close late.
+        """
+        return against_trend(self.params["r_e"], self.cases["confirmed"])
+
     def replay(self, start: Any = None, *, centred: bool = False) -> pd.DataFrame:
         """Solve the direct problem with the estimated rates, from the counts of the day `start`.
 
@@ -108,7 +117,11 @@ class AdaptiveFit(Fit):
         plots.modelled(ax, self.params[name], **{"label": f"P = {self.window}"} | style)
         self._mark_flags(ax, ax.lines[-1].get_color())
         ax.set_ylabel(_LABELS[name])
-        return ax
+        return self._captioned(ax)
+
+    def _reading(self) -> Reading:
+        # A window that did not converge is flagged and offers no number, so it casts no doubt.
+        return Reading(self.cases, reproduction=self.params["r_e"], window=self.window - 1)
 
     def _mark_flags(self, ax: "Axes", colour: Any) -> None:
         style = {"color": colour, "linestyle": "none", "transform": ax.get_xaxis_transform()}

@@ -66,7 +66,7 @@ def _book_names() -> dict[str, str]:
     import pycountry
 
     ours = {_plain(x): name for name, others in _OTHER_SPELLINGS.items() for x in (name, *others)}
-    names = {}
+    names: dict[str, str] = {}
     for country in pycountry.countries:
         fields = ("common_name", "name", "official_name", "alpha_3")
         spellings = [getattr(country, field) for field in fields if hasattr(country, field)]

@@ -10,6 +10,7 @@ from epimodels import _checks
 from epimodels.delay.equation import COLUMNS
 from epimodels.delay.search import Problem
 from epimodels.errors import DataError
+from epimodels.quality.doubts import Reading
 from epimodels.results import Fit
 
 if TYPE_CHECKING:
@@ -80,7 +81,11 @@ class DelayFit(Fit):
             plots.modelled(ax, model, linestyle=dashes, label=f"{column}, fitted")
         plots.people_axis(ax)
         ax.legend()
-        return ax
+        return self._captioned(ax)
+
+    def _reading(self) -> Reading:
+        curve = self.fitted.loc[self.start :, "active"]
+        return super()._reading()._replace(curve=curve, peak=(self.peak_date, self.peak))
 
     def _heading(self) -> str:
         return f"{self.title}, {self.start:%Y-%m-%d} to {self.cases.index[-1]:%Y-%m-%d}"

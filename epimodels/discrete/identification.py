@@ -15,6 +15,7 @@ from epimodels.discrete import placement
 from epimodels.discrete.model import daily, run
 from epimodels.discrete.problem import Problem
 from epimodels.errors import DataError
+from epimodels.quality.doubts import Reading
 from epimodels.results import Fit
 
 _SHORTEST = 3  # days: the first count is inherited, and the next two fix gamma and alpha
@@ -74,6 +75,17 @@ class DiscreteFit(Fit):
         population, nu = self.settings["population"], self.settings["nu"]
         total = run(s, i, np.full(len(gammas), alpha), gammas, population, nu)[2]
         return pd.DataFrame({"confirmed": self.fitted["confirmed"].iloc[-1] + total[1:]})
+
+    def _reading(self) -> Reading:
+        return (
+            super()
+            ._reading()
+            ._replace(
+                curve=self.fitted["confirmed"],
+                reproduction=self.states["r_nu"],
+                window=len(self.states) - 1 - max(self.breaks, default=0),
+            )
+        )
 
     def _heading(self) -> str:
         strategy, nu = self.settings["strategy"], self.settings["nu"]

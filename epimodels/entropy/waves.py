@@ -12,12 +12,14 @@ from scipy.optimize import minimize_scalar
 from epimodels import _checks
 from epimodels.entropy.lognormal import LogNormal
 from epimodels.errors import DataError
+from epimodels.quality.doubts import Reading
+from epimodels.results import Doubted
 
 _DAY = pd.Timedelta(days=1)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Wave:
+class Wave(Doubted):
     """A wave in reported counts, as `first_wave` finds it.
 
     Attributes
@@ -45,8 +47,13 @@ class Wave:
         """
         return float(-self.counts.diff().min() / self.peak)
 
+    def _reading(self) -> Reading:
+        if self.counts.name == "active":
+            return Reading(self.counts.to_frame())
+        return Reading(self.counts.cumsum().to_frame("confirmed"))
+
     def __repr__(self) -> str:
-        return (
+        return self._with_doubts(
             f"Steepest on {self.inflection_date:%Y-%m-%d} at {self.inflection:,.0f}, "
             f"highest on {self.peak_date:%Y-%m-%d} at {self.peak:,.0f}.\n"
             f"The largest fall in one day is {self.largest_fall:.0%} of the peak."
@@ -99,7 +106,8 @@ def first_wave(counts: pd.Series, *, smoothing: float = 3.0, least: float = 100.
     Parameters
     ----------
     counts
-        A value a day, indexed by date, such as ``cases["active"]``.
+        A value a day, indexed by date, such as ``cases["active"]``. The result's ``doubts`` take
+        a series of any other name for new cases.
     smoothing
         The standard deviation, in days, of the Gaussian kernel that smooths the counts.
     least

@@ -10,7 +10,7 @@ from epimodels._checks import Floats
 from epimodels.errors import DataError, DataWarning
 from epimodels.forecast import members, rules
 from epimodels.forecast.rules import LEVELS
-from epimodels.quality import backlogs
+from epimodels.quality import backlogs, doubts
 from epimodels.quality.recoveries import doubt_about_active
 
 #: The values that ``method`` can take.
@@ -47,7 +47,7 @@ def predict(
     -----
     DataWarning
         If the ensemble has to leave a method out, or the last week's total looks like a fault of
-        reporting.
+        reporting: a pause, incomplete days, a backlog or a correction.
 
     Examples
     --------
@@ -65,7 +65,7 @@ def predict(
         used, lost = ", ".join(table.attrs["used"]), ", ".join(left_out)
         warnings.warn(f"The ensemble used {used}, and not {lost}. {reasons}", DataWarning, 2)
     totals = forecaster.reported["confirmed"], forecaster.mended["confirmed"]
-    if doubt := backlogs.doubt_about_last_week(*totals):
+    if doubt := doubts.about_forecast(*totals):
         warnings.warn(doubt, DataWarning, 2)
     return table
 

@@ -12,6 +12,7 @@ from epimodels._checks import Floats
 from epimodels._search import descend, settle
 from epimodels.errors import DataError
 from epimodels.logistic.equation import reciprocal
+from epimodels.quality.doubts import Reading
 from epimodels.results import Fit
 
 # The limits of the search: r per day, then K and I(0) as multiples of the largest count.
@@ -31,6 +32,8 @@ class LogisticFit(Fit):
     scale : float
     free_start : bool
         The settings of the fit.
+    confirmed : Series or None
+        The confirmed cases, if they were given. Only `doubts` reads them.
     """
 
     title = "Logistic fit"
@@ -38,9 +41,23 @@ class LogisticFit(Fit):
 
     scale: float
     free_start: bool
+    confirmed: pd.Series | None = None
 
     def refit(self, cases: pd.DataFrame) -> "LogisticFit":
         return fit(cases, self.scale, free_start=self.free_start)
+
+    def _reading(self) -> Reading:
+        confirmed = pd.to_numeric(self.confirmed, errors="coerce")
+        known = self.confirmed is not None and np.isfinite(confirmed.astype(float)).all()
+        return (
+            super()
+            ._reading()
+            ._replace(
+                cases=self.cases.assign(confirmed=confirmed.astype(float)) if known else self.cases,
+                curve=self.fitted["active"],
+                level=self.params["K"] * self.scale,
+            )
+        )
 
     def _continue(self, days: int) -> pd.DataFrame:
         r, capacity = self.params["r"], self.params["K"] * self.scale
@@ -116,6 +133,7 @@ def fit(cases: pd.DataFrame, scale: float = 1.0, *, free_start: bool = False) ->
         notes=_notes(active, capacity),
         scale=scale,
         free_start=free_start,
+        confirmed=cases["confirmed"].copy() if "confirmed" in cases else None,
     )
 
 

@@ -7,7 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from epimodels._checks import Floats
 
 _FEW = 5
-_ACTIVE_WEEK = 20  # cases; after so many, a week of none is more likely a pause in reporting
+_NOTICEABLE = 20  # cases
 
 
 def ceiling(rises: Floats, *, hindsight: bool) -> Floats:
@@ -20,6 +20,18 @@ def ceiling(rises: Floats, *, hindsight: bool) -> Floats:
     before, after = (7, 7) if hindsight else (13, 0)
     fortnights = sliding_window_view(np.pad(rises, (before, after)), before + 1 + after)
     return 2 * np.sort(fortnights)[:, -2] + _FEW
+
+
+def largest_step(counts: pd.Series, last: int) -> tuple[pd.Timestamp, float]:
+    """The day and size of the largest change above the `ceiling`, up or down, in the `last` days.
+
+    The size is 0 if there is none.
+    """
+    changes = counts.diff().fillna(0)
+    sizes = changes.abs().to_numpy()
+    steps = changes.where(sizes > ceiling(sizes, hindsight=True), 0).iloc[-last:]
+    day = steps.abs().idxmax()
+    return day, float(steps[day])
 
 
 def mended(cases: pd.DataFrame) -> pd.DataFrame:
@@ -42,14 +54,8 @@ def mended(cases: pd.DataFrame) -> pd.DataFrame:
 def doubt_about_last_week(reported: pd.Series, used: pd.Series) -> str | None:
     """What is wrong with the last week of the `reported` totals, and what is `used` instead."""
     new, kept = reported.diff().iloc[-7:], used.diff().iloc[-7:]
-    before = reported.iloc[-8] - reported.iloc[-15]
-    if not new.any() and before >= _ACTIVE_WEEK:
-        return (
-            f"The last week has no new case, after {before:,.0f} in the week before. If reporting "
-            "has paused, end the counts before it."
-        )
     moved = (new - kept).abs()
-    if moved.sum() <= max(0.1 * kept.sum(), _ACTIVE_WEEK):
+    if moved.sum() <= max(0.1 * kept.sum(), _NOTICEABLE):
         return None
     day = moved.idxmax()
     fault = "falls" if new[day] < 0 else "rises, in a likely backlog,"

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 _ILLNESS = np.timedelta64(28, "D")  # by when most cases have ended
 _MONTHS = np.timedelta64(60, "D")
+_LONGEST_STAY = 45  # days, on average, that a case can credibly stay open
 _MANY = 100  # cases, of which some must end in recovery
 
 
@@ -23,6 +24,25 @@ class Finding(NamedTuple):
 def false_zeros(totals: NDArray[np.float64]) -> NDArray[np.bool_]:
     """Where a running total is 0 after reaching 10: no report, as no correction is so large."""
     return (totals == 0) & (np.fmax.accumulate(totals) >= 10)
+
+
+def days_open(cases: pd.DataFrame) -> float | None:
+    """How long a case would have to stay open to explain the last four weeks, if that is too long.
+
+    Every case that closed is taken from those open at the start, so this is the least mean stay
+    at a steady rate of closing. It is infinite if none closed. `cases` has a row a day.
+    """
+    confirmed, active = cases[["confirmed", "active"]].to_numpy(float)[-29:].T
+    days, new = len(active) - 1, confirmed[-1] - confirmed[0]
+    closed = new - (active[-1] - active[0])
+    left = active[0] - closed
+    # In a short period the open cases may all be fresh, unless they far outnumber the new ones.
+    had_time = days >= 21 or (days >= 6 and new < active[0] / 2)
+    # A few cases that were never closed do no harm.
+    if not had_time or left < max(_MANY, 0.1 * cases["active"].max()):
+        return None
+    stay = days / np.log(active[0] / left) if closed > 0 else np.inf
+    return float(stay) if stay > _LONGEST_STAY else None
 
 
 def doubt_about_active(cases: pd.DataFrame) -> Finding | None:

@@ -10,6 +10,7 @@ import pandas as pd
 from epimodels import _checks
 from epimodels._checks import Floats
 from epimodels.errors import DataError, DataWarning
+from epimodels.quality.doubts import Reading
 from epimodels.results import Fit, Tabled
 from epimodels.uncertainty.resampling import resampled
 
@@ -94,7 +95,10 @@ class Bootstrap(Tabled):
             if not fixed.all()
         ]
         verdict = f"do not fix {', '.join(loose)}" if loose else "fix every parameter"
-        return " ".join([*words, f"The data {verdict}."])
+        return " ".join([*words, f"The data {verdict}.", *self._in_doubt()])
+
+    def _reading(self) -> Reading:
+        return self.fit._reading()
 
     def _heading(self) -> str:
         return f"90% intervals. {self.fit._heading()}"

@@ -1,0 +1,109 @@
+"""When cases are reported: in batches, after a pause, or with the last days still to come."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from epimodels._checks import Floats
+from epimodels.quality.backlogs import ceiling
+
+_BUSY = 20 / 7  # cases a day; with fewer, days without any come by chance
+
+
+class Rhythm(NamedTuple):
+    """How a running total was reported. A report is a day on which it rises."""
+
+    every: int  # days that a typical case's report covers: 1 if daily, 7 if weekly
+    silent: int  # days since the last report
+    paused: bool  # whether a report is overdue, although cases were plenty
+    incomplete: int  # how many of the last days fall far short of the weeks before
+    owed: float  # cases that the silent or incomplete days would add, at the earlier pace
+
+    @property
+    def unreported(self) -> int:
+        """How many of the last days say nothing yet about the outbreak."""
+        return self.silent if self.paused or self.every > 1 else self.incomplete
+
+
+def rhythm(confirmed: pd.Series, days: int = 56) -> Rhythm:
+    """Describe the reporting of the daily running total `confirmed`, as of its last day.
+
+    Habits are read from the `days` days up to the last report.
+
+    Examples
+    --------
+    >>> weekly = pd.Series([0, 0, 0, 0, 0, 0, 700] * 5 + [0, 0, 0]).cumsum()
+    >>> rhythm(weekly)
+    Rhythm(every=7, silent=3, paused=False, incomplete=0, owed=300.0)
+    """
+    changes = np.diff(confirmed.to_numpy(float))
+    new = changes.clip(0)
+    reports, gaps = _reports(new)
+    if not reports.size:
+        return Rhythm(1, len(new), False, 0, 0.0)
+    recent = reports > reports[-1] - days
+    gaps, sizes = gaps[recent], new[reports[recent]]
+    gaps = np.where(sizes >= _BUSY * gaps, gaps, 1)
+    # One long gap is a pause that ended, and no habit.
+    habit = np.sort(gaps)[-2] if len(gaps) > 1 else 1
+    order = np.argsort(gaps, kind="stable")
+    median = gaps[order][np.searchsorted(sizes[order].cumsum(), sizes.sum() / 2)]
+    every = int(min(median, habit))
+
+    silent = int(len(new) - 1 - reports[-1])
+    pace = float(_spread(new)[: reports[-1] + 1][-7:].mean())
+    overdue = np.clip(habit, 3, max(7, every))
+    paused = bool(silent >= overdue and pace >= _BUSY)
+    if paused or every > 1:
+        return Rhythm(every, silent, paused, 0, pace * silent)
+    # A downward correction hides the day's cases, but none are still to come.
+    corrected = changes[-1] < 0
+    return Rhythm(every, silent, False, *((0, 0.0) if corrected else _shortfall(new)))
+
+
+def evened(confirmed: pd.Series) -> pd.Series:
+    """New cases a day, with each batch shared among the days that it covers, and backlogs cut."""
+    new = _spread(np.diff(confirmed.to_numpy(float)).clip(0))
+    if new.size:
+        new = np.minimum(new, ceiling(new, hindsight=True))
+    return pd.Series(new, confirmed.index[1:], name="new")
+
+
+def _reports(new: Floats) -> tuple[np.ndarray, np.ndarray]:
+    """The days with new cases, and how many days each covers."""
+    reports = np.flatnonzero(new)
+    gaps = np.diff(reports, prepend=-1)
+    if len(gaps) > 1:  # the days before the first report may be before the outbreak
+        gaps[0] = min(gaps[:2])
+    return reports, gaps
+
+
+def _spread(new: Floats) -> Floats:
+    reports, gaps = _reports(new)
+    shared = np.zeros(len(new))
+    if reports.size:
+        shared[reports[0] + 1 - gaps[0] : reports[-1] + 1] = np.repeat(new[reports] / gaps, gaps)
+    return shared
+
+
+def _shortfall(new: Floats) -> tuple[int, float]:
+    """How many of the last days look incomplete, and the cases that they lack."""
+    if len(new) < 21:
+        return 0, 0.0
+    *_, earlier, before, last = weeks = new[len(new) % 7 :].reshape(-1, 7)[-5:]
+    growths = (weeks[1:-1].sum(axis=1) + 1) / (weeks[:-2].sum(axis=1) + 1)
+    growth = min(growths[-1], 1.25)
+    # Each weekday is held against itself, at the lower of two weeks in case one had a backlog.
+    expected = growth * np.minimum(before, growths[-1] * earlier)
+    days = int(np.cumprod((last < 0.85 * expected)[::-1]).sum())
+    # An outbreak that turns falls off over weeks, and late reports within days.
+    so_far = min(1, (last[:3].sum() + 1) / (expected[:3].sum() + 1))
+    if not days or last[-1] > 0.4 * so_far * expected[-1]:
+        return 0, 0.0
+    # The square root of a Poisson count has a scatter of a half. Real counts have more.
+    surprises = np.sqrt(weeks[1:-1]) - np.sqrt(weeks[:-2] * growths[:, None])
+    scatter = max(0.5, np.sqrt(np.mean(surprises**2)))
+    lack = (np.sqrt(expected) - np.sqrt(last))[-days:].sum() / np.sqrt(days)
+    owed = float((expected - last)[-days:].sum())
+    return (days, owed) if lack > 3 * scatter and owed >= 7 * _BUSY else (0, 0.0)
