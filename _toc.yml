@@ -43,6 +43,7 @@ parts:
       - file: book/reference/errata
       - file: book/reference/data
       - file: book/reference/reading-files
+      - file: book/reference/doubts
       - file: book/reference/api/index
         sections:
           - glob: book/reference/api/*
