@@ -3,18 +3,20 @@
 import nbformat
 import pytest
 from nbclient import execute
+from nbclient.exceptions import CellExecutionError
 
 import epimodels as em
 from booktools.notebooks import ROOT
 
 pytestmark = pytest.mark.slow
+INPUTS = ROOT / "tests/quality/inputs"
 
 
-def printed(folder, source, population=None):
+def printed(folder, source, population=None, more=""):
     notebook = nbformat.read(ROOT / "book/beyond/your-outbreak.ipynb", 4)
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]
-    code[0].source += f"\nsource, population, last_day = {source!r}, {population}, None"
-    execute(notebook, cwd=folder)
+    code[0].source += f"\nsource, population, last_day = {source!r}, {population}, None\n{more}"
+    execute(notebook, cwd=folder, timeout=300)
     outputs = [output for cell in code for output in cell.outputs]
     assert not [output for output in outputs if output.get("name") == "stderr"]
     return "".join(output.get("text", "") for output in outputs)
@@ -28,5 +30,40 @@ def test_another_country(tmp_path, country):
 def test_a_file_of_cases_alone(tmp_path):
     em.load_cases("Germany")["confirmed"].rename("Total cases").to_csv(tmp_path / "mine.csv")
     text = printed(tmp_path, "mine.csv", 83e6)
-    assert text.count("Not run. cases has no column 'active'") == 3
+    assert text.count("Not run. No active cases") == 3
     assert "Week 4: about" in text
+
+
+def test_a_file_of_active_cases_alone(tmp_path):
+    em.load_cases("Germany")["active"].to_csv(tmp_path / "mine.csv")
+    text = printed(tmp_path, "mine.csv")
+    assert "It levels off at" in text and "It rose fastest" in text
+
+
+def test_a_state_does_not_get_the_population_of_a_country(tmp_path):
+    with pytest.raises(CellExecutionError, match=r"ValueError.*Set population"):
+        printed(
+            tmp_path, str(INPUTS / "state-or-country.csv"), more="options['region'] = 'Georgia'"
+        )
+
+
+@pytest.mark.parametrize(
+    ("name", "said", "not_said"),
+    [
+        ("partial-recoveries", "only partly reported", "cases opened for each"),
+        ("two-waves", "Wave 2 (chosen)", "More than one wave"),
+        ("weekly-batches", "It rose fastest", "Wave 2"),
+        ("long-pause", "seems to have paused", "Week 1"),
+        ("last-days-incomplete", "look incomplete", "shrinking"),
+        ("last-days-complete", "+3% a day", "In doubt"),
+        ("few-cases", "Too few cases", "% a day"),
+    ],
+)
+def test_a_doubt_stands_in_place_of_the_reading(tmp_path, name, said, not_said):
+    text = printed(tmp_path, str(INPUTS / f"{name}.csv"), 1e6)
+    assert said in text and not_said not in text
+
+
+def test_a_wave_can_be_chosen(tmp_path):
+    text = printed(tmp_path, str(INPUTS / "two-waves.csv"), 1e6, "wave = 1")
+    assert "The model peaks on 2031-03" in text
