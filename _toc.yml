@@ -26,6 +26,11 @@ parts:
       - file: book/delay/index
         sections:
           - glob: book/delay/[0-9]*
+  - caption: The field today
+    chapters:
+      - file: book/today/index
+        sections:
+          - glob: book/today/[0-9]*
   - caption: Beyond the papers
     chapters:
       - file: book/beyond/uncertainty

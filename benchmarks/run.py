@@ -5,7 +5,7 @@ import platform
 import sys
 
 import epimodels as em
-from benchmarks import delays, rates, reading, scaling
+from benchmarks import delays, rates, reading, renewal, scaling
 
 JOBS = {
     job.__name__: job
@@ -15,6 +15,7 @@ JOBS = {
         delays.delay,
         rates.discrete,
         reading.reading,
+        renewal.renewal,
         scaling.scaling,
     )
 }
