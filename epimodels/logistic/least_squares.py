@@ -77,7 +77,8 @@ def fit(cases: pd.DataFrame, scale: float = 1.0, *, free_start: bool = False) ->
         The number of people who count as 1. `K` is inversely proportional to it and `beta`
         proportional; the curve and `r` do not depend on it.
     free_start
-        Fit the first value too. By default it is held at the first count, as in the paper.
+        Fit the first value too. By default it is held at the first count, which gives the
+        paper's numbers.
 
     Notes
     -----
