@@ -138,7 +138,9 @@ def is_plain(heading: str) -> bool:
 
 def is_derived(heading: str) -> bool:
     """Whether `heading` names a ratio, a percentage or an average."""
-    text = " ".join(words(heading.replace("/", " per ")))
+    # "Deaths/cases" is a ratio, and "cases/casos" is one count in two languages.
+    divides = subjects(heading) != ["confirmed"]
+    text = " ".join(words(heading.replace("/", " per " if divides else " ")))
     divided = re.search(r" (per|por|by) (total |all )?(cas|confirm|people|person|pop)", text)
     return bool(divided or _DERIVED & set(words(heading)))
 

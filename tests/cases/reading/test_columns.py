@@ -42,6 +42,10 @@ def test_ratios_are_not_counts(read, ratio):
     assert (list(cases), said) == (["confirmed"], "")
 
 
+def test_a_heading_in_two_languages_is_no_ratio(read):
+    assert read(table("Total cases/Casos totales", 5, 9))[0]["confirmed"].tolist() == [5, 9]
+
+
 def test_advice_points_to_no_doubtful_column(read):
     said = read(table("total cases,hospitalizedCurrently", "100,10", "200,25", "300,31"))[1]
     assert "hospitalized" not in said
