@@ -1,7 +1,9 @@
 """The reproduction number from new cases alone, by the renewal equation (Cori and others, 2013)."""
 
+import re
 import warnings
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -70,6 +72,17 @@ class RenewalFit(Fit):
     window: int
     overdispersed: bool
 
+    @cached_property
+    def doubts(self) -> tuple[str, ...]:
+        """What speaks against the last estimate. For the earlier ones, read `flags`."""
+        doubts = [re.sub(r"\d{4}-\d\d-\d\d", self._day_name, doubt) for doubt in super().doubts]
+        if self.flags.iloc[-1] == "early":
+            doubts.append(
+                "The counts start too late: some who infected the last window's cases fell ill "
+                "before the first day, so every estimate is too high. Give earlier days too."
+            )
+        return tuple(doubts)
+
     def refit(self, cases: pd.DataFrame) -> "RenewalFit":
         return fit(cases, self.generation, self.window, overdispersed=self.overdispersed)
 
@@ -117,6 +130,10 @@ class RenewalFit(Fit):
         if first is None:
             return dates
         return pd.Index((dates.tz_localize(None) - pd.Timestamp(first)).days + 1, name="day")
+
+    def _day_name(self, date: re.Match[str]) -> str:
+        days = self._dated(pd.DatetimeIndex([date[0]]))
+        return f"day {days[0]}" if days.name == "day" else date[0]
 
     def _heading(self) -> str:
         first, last = days = self._dated(self.cases.index[[0, -1]])

@@ -137,6 +137,42 @@ def test_a_fall_counts_as_no_case_and_is_reported():
     assert fit.params.equals(em.renewal.fit(frame([9] * 10 + [0] + [9] * 10), COVID).params)
 
 
+@pytest.mark.parametrize(
+    "new, headline",
+    [
+        ([1] * 30, "Too few cases:"),
+        ([9] * 30 + [1] * 10, "Too few cases at the end:"),
+        ([5] + [100] * 40 + [0] * 5, "Reporting seems to have paused:"),
+        ([5] + [100] * 40 + [2000], "A step in the counts:"),
+        ([0, 0, 0, 0, 0, 0, 700] * 8, "Cases come in batches:"),
+        ([5000] + [100] * 12, "The counts start too late:"),
+    ],
+)
+def test_doubts(new, headline):
+    fit = em.renewal.fit(frame(new), COVID)
+    assert any(doubt.startswith(headline) for doubt in fit.doubts)
+    assert "In doubt" in fit.status and "In doubt" in fit.plot().get_title("right")
+
+
+def test_a_sound_fit_has_no_doubt():
+    assert em.renewal.fit(ITALY, COVID).doubts == ()
+    assert em.renewal.fit(epidemic(1.3, 60), COVID).doubts == ()
+
+
+def test_a_doubt_names_no_nominal_date():
+    assert "on day 31," in em.renewal.fit(BALTIMORE.iloc[:31], FLU).doubts[0]
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::epimodels.DataWarning")
+def test_every_country():
+    for region in em.list_regions():
+        fit = em.renewal.fit(em.load_cases(region), COVID, overdispersed=True)
+        r, low, high = fit.params[fit.flags != "no estimate"].to_numpy().T
+        assert ((low >= 0) & (low < r) & (r < high) & np.isfinite(high)).all(), region
+        assert np.isfinite(fit.predict(14).to_numpy()).all() and fit.status in repr(fit), region
+
+
 def test_nominal_dates_are_shown_as_days():
     fit = em.renewal.fit(BALTIMORE.iloc[10:], FLU)
     assert "days 11 to 92" in repr(fit) and "1918" not in repr(fit)
