@@ -34,8 +34,8 @@ def build() -> Explorer:
         slider="Days fitted",
         caption="One logistic curve, fitted to Italy's active cases from 25 February 2020. Its "
         "growth rate is r, its capacity is K, and β is r/K with K in units of 240,000 people. The "
-        "slider starts at the paper's 45 days. Drag it left: would you have foreseen the peak in "
-        "March? Then drag it right, and see whether β settles.",
+        "slider starts at the 45 days that we inferred for the paper's fit. Drag it left: would "
+        "you have foreseen the peak in March? Then drag it right, and see whether β settles.",
         alt="Italy's active cases peak in April. A logistic curve follows the days that it was "
         "fitted to and then levels off, lower for a shorter window.",
         panels=[axis],
