@@ -5,7 +5,7 @@ BIN := .venv/bin
 READY := .venv/ready
 PYTEST := -m pytest -q -n auto $(PYTEST_FLAGS)
 
-.PHONY: book preview refresh lab handouts contest coverage bench test test-slow test-kernels lock lint clean
+.PHONY: book preview pdf refresh lab handouts contest coverage bench test test-slow test-kernels lock lint clean
 
 book: $(READY)  ## Rerun every notebook and render _build/html
 	rm -rf _build/html _build/.doctrees _build/jupyter_execute
@@ -13,6 +13,9 @@ book: $(READY)  ## Rerun every notebook and render _build/html
 
 preview: $(READY)  ## Render the pages that changed, from the stored outputs
 	BOOK_PREVIEW=1 $(BIN)/jupyter-book build . --path-output "$(BUILD)"
+
+pdf: $(READY)  ## Write dist/book.pdf, from the outputs of the last make book, or the stored ones
+	$(BIN)/python -m booktools.pdf dist/book.pdf
 
 refresh: $(READY)  ## Rewrite the stored outputs; ONLY=book/logistic for a part
 	$(BIN)/python -m booktools.refresh $(ONLY)

@@ -12,6 +12,13 @@ execute:
 parse:
   myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
 
+# booktools/pdf arranges the printed book.
+latex:
+  latex_engine: xelatex
+  use_jupyterbook_latex: false
+  latex_documents:
+    targetname: book.tex
+
 bibtex_bibfiles: [book/reference/references.bib]
 
 # Set the address of the public repository here to switch on the Binder and Colab buttons
@@ -53,3 +60,4 @@ sphinx:
     napoleon_use_ivar: true
     napoleon_use_rtype: false
     nb_merge_streams: true
+    nb_mime_priority_overrides: [[latex, text/html, 25]]  # after pictures, before plain text

@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterable
 from functools import cache
 
+import yaml  # type: ignore[import-untyped]
+
 from booktools.notebooks import ROOT
 
 _PAPER_LABEL = re.compile(r"eq-[a-z]+-p([A-Z]?\d+[a-z]?)(?:-([A-Z]?\d+[a-z]?))?(-mended)?")
@@ -18,6 +20,12 @@ def chapter_number(page: str) -> int:
     """Counted from the primer, which is 1. The front page has 0."""
     chapters = list(dict.fromkeys(["", *map(chapter, _listed()), chapter(page)]))
     return chapters.index(chapter(page))
+
+
+def chapter_title(page: str) -> str:
+    """For a chapter with no landing page: the caption of its part of the contents."""
+    parts = yaml.safe_load((ROOT / "_toc.yml").read_text("utf-8"))["parts"]
+    return next(part["caption"] for part in parts if f"book/{chapter(page)}/" in str(part))
 
 
 def in_reading_order(pages: Iterable[str]) -> list[str]:

@@ -2,10 +2,12 @@
 
 Jupyter Book's own execution runs one notebook at a time, and its cache does not notice a
 change in the package or the data. With BOOK_PREVIEW=1 the stored outputs are rendered instead.
+The LaTeX builder runs nothing: it takes the last build's runs, or else the stored outputs.
 """
 
 import os
 import platform
+from collections.abc import Iterable
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -18,9 +20,11 @@ from sphinx.environment import BuildEnvironment
 from sphinx.errors import SphinxError
 from sphinx.util import logging
 from sphinx.util.docutils import SphinxDirective
+from sphinx.util.osutil import relative_uri
 
-from booktools import launch, notebooks, numbering, plain, scoreboard
+from booktools import kept, launch, notebooks, numbering, plain, scoreboard
 from booktools.explorers import directive as explorers
+from booktools.pdf import builder as pdf
 
 _log = logging.getLogger(__name__)
 _runs: dict[str, notebooks.Run] = {}
@@ -39,10 +43,18 @@ def _records() -> list[scoreboard.Record]:
     return scoreboard.collect(list(_runs.values()))
 
 
-def _run_notebooks(app: Sphinx) -> None:
+def _outputs(app: Sphinx) -> Iterable[notebooks.Run]:
     paths = notebooks.find()
+    if app.builder.format == "latex":
+        return (kept.read(path) or notebooks.stored(path) for path in paths)
+    if _is_preview():
+        return map(notebooks.stored, paths)
+    return map(kept.without_vectors, kept.run(paths))
+
+
+def _run_notebooks(app: Sphinx) -> None:
     try:
-        runs = map(notebooks.stored, paths) if _is_preview() else notebooks.run_all(paths)
+        runs = _outputs(app)
     except notebooks.NotebookError as error:
         raise SphinxError(str(error)) from None
     _runs.update({run.docname: run for run in runs})
@@ -69,7 +81,7 @@ def _number(app: Sphinx, _: object) -> None:
 
 
 def _write_files(app: Sphinx, error: Exception | None) -> None:
-    if error is None:
+    if error is None and app.builder.format == "html":
         Path(app.outdir, "reproduction.json").write_text(scoreboard.as_json(_records()), "utf-8")
         launch.write_downloads(app, list(_runs.values()))
 
@@ -80,7 +92,7 @@ class _FromRuns(SphinxDirective):
     optional_arguments = 1
 
     def link_to(self, docname: str) -> str:
-        return self.env.app.builder.get_relative_uri(self.env.docname, docname)
+        return relative_uri(f"{self.env.docname}.html", f"{docname}.html")
 
     def markdown(self) -> str:
         raise NotImplementedError
@@ -137,6 +149,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     explorers.setup(app)
     launch.setup(app)
     numbering.setup(app)
+    pdf.setup(app)
     app.connect("config-inited", _switch_off_thebe)
     app.connect("builder-inited", _run_notebooks)
     app.connect("env-get-outdated", _outdated)

@@ -17,6 +17,7 @@ import epimodels as em
 
 ROOT = Path(__file__).resolve().parent.parent
 CHAPTERS = ("logistic", "entropy", "discrete", "adaptive", "delay")
+VECTORS = {"pdf": "application/pdf", "svg": "image/svg+xml"}
 
 # A notebook runs in its own folder, where a relative path would mean something else.
 if _folder := os.environ.get("EPIMODELS_DATA"):
@@ -77,10 +78,11 @@ def why_unavailable(dataset: str) -> str | None:
     return None
 
 
-def run_all(paths: list[Path]) -> list[Run]:
+def run_all(paths: list[Path], *, vectors: bool = False) -> list[Run]:
     """Run notebooks side by side, printing progress.
 
-    One that lacks its data keeps its outputs, or with BOOK_NO_SKIPS=1 is an error.
+    One that lacks its data keeps its outputs, or with BOOK_NO_SKIPS=1 is an error. With
+    `vectors`, each figure is drawn in the formats of `VECTORS` as well.
     """
     given = [stored(path) for path in paths]
     datasets = {name for run in given for name in datasets_needed(run.notebook)}
@@ -94,7 +96,7 @@ def run_all(paths: list[Path]) -> list[Run]:
 
     def attempt(run: Run) -> Run:
         lacking = next((name for name in datasets_needed(run.notebook) if name in missing), None)
-        return Run(run.path, run.notebook, lacking=lacking) if lacking else _execute(run)
+        return Run(run.path, run.notebook, lacking=lacking) if lacking else _execute(run, vectors)
 
     runs: list[Run] = []
     with ThreadPoolExecutor(min(4, os.cpu_count() or 1)) as pool:
@@ -109,7 +111,8 @@ def run_all(paths: list[Path]) -> list[Run]:
     return runs
 
 
-def _execute(run: Run) -> Run:
+def _execute(run: Run, vectors: bool) -> Run:
+    formats = [f"--InlineBackend.figure_formats={kind}" for kind in ("png", *VECTORS)]
     notebook = run.notebook
     own = {key: value for key, value in notebook.metadata.items() if key == "epimodels"}
     notebook.metadata = nbformat.from_dict(_METADATA)
@@ -120,7 +123,7 @@ def _execute(run: Run) -> Run:
         shutdown_kernel="immediate",
         coalesce_streams=True,
         resources={"metadata": {"path": run.path.parent}},
-        extra_arguments=["--log-level=ERROR"],
+        extra_arguments=["--log-level=ERROR", *formats * vectors],
     )
     # The notebooks already fill the cores, so threads inside NumPy would only compete.
     environment = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}

@@ -2,6 +2,7 @@
 
 from docutils import nodes
 from sphinx.application import Sphinx
+from sphinx.environment import BuildEnvironment
 from sphinx.util import logging
 
 from booktools import contents
@@ -24,19 +25,19 @@ def impose(app: Sphinx, book: Book) -> None:
         }
 
 
-def equation_number(app: Sphinx, equation: nodes.math_block) -> str:
+def equation_number(env: BuildEnvironment, page: str, label: str | None) -> str:
     """Such as ``(2.14)``; empty for an equation with no label."""
-    counted = app.env.toc_fignumbers.get(equation.get("docname", ""), {}).get("displaymath", {})
-    number = counted.get(nodes.make_id(f"equation-{equation.get('label')}"))
+    counted = env.toc_fignumbers.get(page, {}).get("displaymath", {})
+    number = counted.get(nodes.make_id(f"equation-{label}"))
     return "({}.{})".format(*number) if number else ""
 
 
-def _set_numbers_beside(app: Sphinx, doctree: nodes.document, _: str) -> None:
+def _set_numbers_beside(app: Sphinx, doctree: nodes.document, page: str) -> None:
     """Outside the formula's own box, which scrolls when it is too wide."""
     if app.builder.format != "html":
         return
     for equation in list(doctree.findall(nodes.math_block)):
-        if number := equation_number(app, equation):
+        if number := equation_number(app.env, page, equation.get("label")):
             link = nodes.reference("", number, refid=nodes.make_id(f"equation-{equation['label']}"))
             beside = nodes.paragraph("", "", link, classes=["equation-number"])
             if paper := contents.in_paper(equation["label"]):

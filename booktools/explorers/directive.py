@@ -1,5 +1,7 @@
 """The ``{explorer}`` directive, and the scripts of the pages that use it."""
 
+import os
+import pickle
 from importlib import import_module
 from importlib.resources import files
 from pathlib import Path
@@ -10,9 +12,16 @@ from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
 from sphinx.util.osutil import copyfile
 
+from booktools.explorers import still
+from booktools.explorers.parts import Explorer
 from booktools.notebooks import CHAPTERS, ROOT
 
 _HERE = Path(__file__).parent
+NAMES = [chapter for chapter in CHAPTERS if (_HERE / f"{chapter}.py").exists()]
+
+
+def build(name: str) -> Explorer:
+    return import_module(f"booktools.explorers.{name}").build()
 
 
 class _Explorer(SphinxDirective):
@@ -20,15 +29,18 @@ class _Explorer(SphinxDirective):
 
     def run(self) -> list[nodes.Node]:
         name = self.arguments[0]
-        known = [chapter for chapter in CHAPTERS if (_HERE / f"{chapter}.py").exists()]
-        if name not in known:
-            raise self.error(f"There is no explorer {name!r}. Choose from {', '.join(known)}.")
+        if name not in NAMES:
+            raise self.error(f"There is no explorer {name!r}. Choose from {', '.join(NAMES)}.")
         # A preview rereads the landing pages every time, and should not refit their models.
-        kept = Path(self.env.doctreedir, f"explorer-{name}.html")
+        kept = Path(self.env.doctreedir, f"explorer-{name}.pickle")
         if not kept.exists() or kept.stat().st_mtime < _last_change(name):
-            explorer = import_module(f"booktools.explorers.{name}").build()
-            kept.write_text(explorer.html(name), "utf-8")
-        return [nodes.raw("", kept.read_text("utf-8"), format="html", explorer=name)]
+            kept.write_bytes(pickle.dumps(build(name)))
+        explorer = pickle.loads(kept.read_bytes())
+        if self.env.app.builder.format == "html":
+            return [nodes.raw("", explorer.html(name), format="html", explorer=name)]
+        still.save(explorer, picture := kept.with_suffix(".pdf"), "pdf")
+        image = nodes.image(uri=f"/{os.path.relpath(picture, self.env.srcdir)}", alt=explorer.alt)
+        return [nodes.figure("", image, nodes.caption("", still.caption(explorer)))]
 
 
 def _last_change(name: str) -> float:

@@ -1,0 +1,163 @@
+"""The book's HTML (claim boxes, pandas tables, the scoreboard) as nodes that LaTeX can set."""
+
+import posixpath
+import re
+from collections.abc import Iterable
+from itertools import count
+
+from bs4 import BeautifulSoup, Comment, Tag
+from bs4.element import PageElement
+from docutils import nodes
+from sphinx import addnodes
+from sphinx.util import logging, texescape
+
+from epimodels.claims import VERDICTS
+
+_log = logging.getLogger(__name__)
+
+_MARKED = {
+    "b": nodes.strong,
+    "strong": nodes.strong,
+    "i": nodes.emphasis,
+    "em": nodes.emphasis,
+    "code": nodes.literal,
+    "kbd": nodes.literal,
+    "sub": nodes.subscript,
+    "sup": nodes.superscript,
+}
+_LONE_TAG = re.compile(r"<(\w+)[^<>]*>")
+
+
+def tex(source: str) -> nodes.raw:
+    return nodes.raw("", source, format="latex")
+
+
+def anchor(name: str) -> nodes.target:
+    return nodes.target(ids=[name])
+
+
+def replace_all(file: addnodes.start_of_file) -> None:
+    """Convert each piece of HTML on a page, and on the pages within it."""
+    for raw in list(file.findall(nodes.raw)):
+        if raw.get("format") != "html" or raw not in raw.parent.children:
+            continue
+        page, siblings = _page_of(raw), raw.parent.children
+        start = end = siblings.index(raw)
+        if opening := _LONE_TAG.fullmatch(raw.astext()):
+            # In Markdown's running text, a tag, its words and its end are separate nodes.
+            closing = (n for n, node in enumerate(siblings) if node.astext() == f"</{opening[1]}>")
+            end = next((n for n in closing if n > start), start)
+        soup = BeautifulSoup(raw.astext(), "html.parser")
+        if end > start:
+            soup.find_all()[0].append("".join(node.astext() for node in siblings[start + 1 : end]))
+        raw.parent[start : end + 1] = _convert(soup.children, page)
+
+
+def _page_of(node: nodes.Element) -> str:
+    return node["docname"] if isinstance(node, addnodes.start_of_file) else _page_of(node.parent)
+
+
+def _convert(elements: Iterable[PageElement], page: str) -> list[nodes.Node]:
+    converted: list[nodes.Node] = []
+    for element in elements:
+        if isinstance(element, Tag):
+            converted += _tag(element, page)
+        elif not isinstance(element, Comment):
+            converted.append(nodes.Text(re.sub(r"\s+", " ", str(element))))
+    return converted
+
+
+def _tag(tag: Tag, page: str) -> list[nodes.Node]:
+    if tag.name in ("style", "script"):
+        return []
+    if tag.name == "table":
+        return [_table(tag, page)]
+    if "position: relative" in str(tag.get("style")):
+        return [_number_line(tag)]
+    inside = _convert(tag.children, page)
+    match tag.name:
+        case name if name in _MARKED:
+            return [_MARKED[name]("", "", *inside)]
+        case "span" if tag.text in VERDICTS:
+            return _between(rf"\bookverdict{{{tag.text}}}{{", inside, "}")
+        case "span" | "ul":
+            return inside
+        case "div" if "claim" in tag.get_attribute_list("class"):
+            verdict = next(span.text for span in tag.find_all("span") if span.text in VERDICTS)
+            inside.insert(0, anchor(str(tag["id"])))
+            return _between(rf"\begin{{bookclaim}}{{{verdict}}}", inside, r"\end{bookclaim}")
+        case "div" | "p":
+            return [*inside, tex(r"\par ")]
+        case "small" | "details":
+            return _between(r"\booksmall{", inside, "}")
+        case "summary":
+            return [nodes.emphasis("", f"{tag.text}: ")]
+        case "li":
+            return [*inside, nodes.Text("; " if tag.find_next_sibling("li") else ". ")]
+        case "br":
+            return [tex(r"\newline ")]
+        case "a":
+            return _link(str(tag.get("href", "")), inside, page)
+    _log.warning(f"booktools/pdf has no rule for <{tag.name}>.", location=page)
+    return inside
+
+
+def _between(before: str, inside: list[nodes.Node], after: str) -> list[nodes.Node]:
+    """Sphinx would put a raw node that is not inline on lines of its own."""
+    return [nodes.inline("", "", tex(before), *inside, tex(after))]
+
+
+def _link(address: str, words: list[nodes.Node], page: str) -> list[nodes.Node]:
+    path, _, name = address.partition("#")
+    if re.match(r"[a-z]+:", address):
+        return [nodes.reference("", "", *words, refuri=address)]
+    if path and not path.endswith(".html"):
+        return words  # a file beside the web pages
+    if path:
+        page = posixpath.normpath(posixpath.join(posixpath.dirname(page), path[: -len(".html")]))
+    link = nodes.reference("", "", *words, refuri=f"%{page}#{name}".rstrip("#"), internal=True)
+    if not name.startswith("claim-"):
+        return [link]
+    return _between("", [link], rf" (p.~\pageref*{{\detokenize{{{page}:{name}}}}})")
+
+
+def _table(table: Tag, page: str) -> nodes.table:
+    head, body = nodes.thead(), nodes.tbody()
+    covered: set[tuple[int, int]] = set()  # by a cell that spans rows
+    width = 0
+    for number, line in enumerate(table.find_all("tr")):
+        row, cells = nodes.row(), line.find_all(["td", "th"])
+        places = count()
+        for place in places:
+            if (number, place) in covered:
+                row += nodes.entry()
+            elif cells:
+                cell = cells.pop(0)
+                across, down = (int(str(cell.get(span, 1))) for span in ("colspan", "rowspan"))
+                entry = nodes.entry("", nodes.paragraph("", "", *_convert(cell.children, page)))
+                row += entry
+                for _ in range(across - 1):
+                    entry["morecols"] = next(places) - place
+                covered |= {(number + n, place + k) for n in range(1, down) for k in range(across)}
+            else:
+                width = max(width, place)
+                break
+        (head if line.find_parent("thead") else body).append(row)
+    columns = [nodes.colspec(colwidth=1) for _ in range(width)]
+    parts = [part for part in (head, body) if part.children]
+    return nodes.table("", nodes.tgroup("", *columns, *parts, cols=width))
+
+
+def _number_line(line: Tag) -> nodes.raw:
+    """A claim's spread: its shaded zone, the paper's value and a mark for each choice."""
+    parts = []
+    for span in line.find_all("span"):
+        style = dict(re.findall(r"([\w-]+): ([\d.]+)", str(span["style"])))
+        if "width" in style:
+            parts.append(rf"\bookzone{{{style['left']}}}{{{style['width']}}}")
+        else:
+            kind = "value" if float(style["top"]) == 0 else "sign" if span.text else "tick"
+            parts.append(
+                rf"\book{kind}{{{style['left']}}}{{{texescape.escape(span.text, 'xelatex')}}}"
+            )
+    return tex(rf"\bookspread{{{''.join(parts)}}}")
