@@ -26,7 +26,7 @@ lab: $(READY)  ## Open JupyterLab on your own copies of the notebooks, kept in l
 		--LabApp.news_url=None --LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate \
 		--LabApp.extension_manager=readonly $(LAB_FLAGS)
 
-handouts: $(READY)  ## Write dist/handouts.zip: the notebooks without solutions, and the wheel
+handouts: $(READY)  ## Write dist/handouts.zip: notebooks without solutions, wheel, figures and slides
 	$(BIN)/python -m booktools.handouts dist/handouts.zip
 
 contest: $(READY)  ## Run the full forecast contest

@@ -2,7 +2,7 @@ title: Five SIR papers, re-derived
 author: the epimodels compendium developers
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [.venv, _build, .*, "**/.ipynb_checkpoints", tests, benchmarks, dist, lab]
+exclude_patterns: [.venv, _build, .*, "**/.ipynb_checkpoints", tests, benchmarks, dist, lab, book/teaching/slides]
 
 execute:
   # booktools/extension.py runs every notebook, side by side, at the start of each build.
@@ -50,12 +50,14 @@ sphinx:
     bibtex_reference_style: author_year
     bibtex_default_style: plain
     default_role: code
+    today_fmt: "%d %B %Y"
     html_theme_options:
       navbar_persistent: []  # or a second search box gets a bar of its own
     html_context:
       default_mode: auto
     html_static_path: [book/_static]
     html_css_files: [book.css]
+    html_js_files: [book.js]
     myst_heading_anchors: 3
     napoleon_use_ivar: true
     napoleon_use_rtype: false

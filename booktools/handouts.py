@@ -1,4 +1,4 @@
-"""Zip the wheel and the notebooks without solutions: ``python -m booktools.handouts ZIP``."""
+"""Zip the course pack, which holds no solutions: ``python -m booktools.handouts ZIP``."""
 
 import subprocess
 import sys
@@ -6,8 +6,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from zipfile import ZIP_DEFLATED, ZipFile
 
-from booktools import plain
-from booktools.notebooks import ROOT
+from booktools import figures, plain
+from booktools.notebooks import ROOT, NotebookError
+
+SLIDES = ROOT / "book/teaching/slides"
 
 _ADVICE = """
 Write your answers in new cells under each exercise. Where a cell holds `None`, put your result in
@@ -34,12 +36,28 @@ them once.
 The solutions are left out. Each self-check holds its expected number in a folded cell, so the
 checks are for practice and not for marks.
 
+## For lectures
+
+`figures/` holds each of the book's figures, but for those of solutions, as SVG and as PDF. A number
+is the paper's: `logistic-3.svg` is the book's counterpart of Figure 3 of the logistic paper. A
+picture that stands for several figures has the first one's number.
+
+`slides/` holds an outline for each week, in Markdown. Edit one, and then run one of these in that
+folder:
+
+```sh
+pandoc week-1.md -o week-1.pptx    # needs rsvg-convert, for the figures
+marp week-1.md                     # writes week-1.html
+```
+
+## Licence
+
 Text and figures are under CC BY 4.0, and code under the MIT licence: see `LICENSE`. The sources of
 the data are in `DATA.md`.
 """
 
 
-def write(archive: Path, book: plain.Book) -> None:
+def write(archive: Path, book: plain.Book, pictures: dict[str, bytes]) -> None:
     files = plain.student_files(book, solutions=False, advice=_ADVICE)
     with TemporaryDirectory() as scratch:
         wheel = _build_wheel(Path(scratch))
@@ -47,6 +65,10 @@ def write(archive: Path, book: plain.Book) -> None:
         with ZipFile(archive, "w", ZIP_DEFLATED) as zipped:
             for name, text in (files | {"README.md": _README.format(wheel=wheel.name)}).items():
                 zipped.writestr(f"handouts/{name}", text)
+            for name, picture in pictures.items():
+                zipped.writestr(f"handouts/figures/{name}", picture)
+            for outline in sorted(SLIDES.glob("*.md")):
+                zipped.write(outline, f"handouts/slides/{outline.name}")
             zipped.write(wheel, f"handouts/{wheel.name}")
             zipped.write(ROOT / "LICENSE", "handouts/LICENSE")
             zipped.write(ROOT / "data/README.md", "handouts/DATA.md")
@@ -63,7 +85,7 @@ def _build_wheel(folder: Path) -> Path:
 
 if __name__ == "__main__":
     try:
-        write(Path(sys.argv[1]), plain.Book.read())
-    except (plain.ConversionError, OSError) as error:
+        write(Path(sys.argv[1]), plain.Book.read(), figures.of_book())
+    except (plain.ConversionError, NotebookError, OSError) as error:
         raise SystemExit(str(error)) from None
     print(f"Wrote {sys.argv[1]}")

@@ -47,7 +47,7 @@ def without_vectors(given: Run) -> Run:
 
 
 def _place(path: Path) -> Path:
-    return FOLDER / path.relative_to(ROOT)
+    return FOLDER / path.relative_to(notebooks.ROOT)
 
 
 def _stamp(path: Path) -> str:

@@ -25,10 +25,16 @@ jobs:
           cache: pip
       - run: make lint
       - run: .venv/bin/playwright install --with-deps chromium
+      - run: >-
+          sudo apt-get install -y --no-install-recommends
+          texlive-xetex texlive-fonts-recommended latexmk fonts-dejavu poppler-utils
       - run: make book
+      - run: make pdf
+      - run: make handouts
       - run: make test
       - run: make test-kernels
       - run: make test-slow
+      - run: cp dist/book.pdf _build/html
       - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html

@@ -33,8 +33,10 @@ def save(explorer: Explorer, file: Any, kind: str) -> None:
         for ax, panel in zip(axes, explorer.panels, strict=True):
             ax.set(ylabel=panel.title, ylim=(panel.bottom, panel.top), xlim=explorer.x_range)
             ax.yaxis.set_major_formatter("{x:,.10g}")
+        if isinstance(explorer.x_range[0], pd.Timestamp):
+            plots.date_axis(axes[-1])
         axes[-1].set_xlabel(explorer.x_title)
-        figure.legend(loc="outside upper left", ncols=3)
+        figure.legend(loc="outside upper left", ncols=4)
         figure.savefig(file, format=kind)
 
 

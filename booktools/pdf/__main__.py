@@ -14,7 +14,9 @@ PACKAGES = "texlive-xetex texlive-fonts-recommended latexmk fonts-dejavu"
 _ADVICE = f"""The PDF needs XeLaTeX, latexmk and some fonts; {{}} is missing.
 On Debian or Ubuntu:
   sudo apt-get install --no-install-recommends {PACKAGES}"""
-_ABSENT = re.compile(r"""File `(\S+\.sty)' not found|font "(.+?)" cannot be|=(\w+) at .* not loadable""")
+_ABSENT = re.compile(
+    r"""File `(\S+\.sty)' not found|font "(.+?)" cannot be|=(\w+) at .* not loadable"""
+)
 _GAP = re.compile(r"^(?:Missing character: .*|LaTeX Warning: .* undefined on input line .*)", re.M)
 _TIME_LIMIT_SECONDS = 1800
 

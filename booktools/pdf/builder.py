@@ -11,7 +11,7 @@ from sphinx.application import Sphinx
 from sphinx.builders.latex import LaTeXBuilder
 from sphinx.config import Config
 from sphinx.writers.latex import LaTeXTranslator
-from sphinx_exercise.nodes import is_extension_node  # type: ignore[import-untyped]
+from sphinx_exercise.nodes import is_extension_node, solution_node  # type: ignore[import-untyped]
 
 from booktools import contents, numbering
 from booktools.pdf import from_html, tables
@@ -30,6 +30,7 @@ _ELEMENTS = {
     "fncychap": "",
     "figure_align": "H",
     "preamble": r"\usepackage{book-layout}",
+    "maketitle": r"\sphinxmaketitle\bookpreface",
     "makeindex": "",
     "printindex": "",
 }
@@ -47,7 +48,7 @@ class _Translator(LaTeXTranslator):
             formula = re.sub(r"(\\(?:begin|end)\{(?:align|gather))\*?\}", r"\1ed}", formula)
             formula = re.sub(r"\\(?:begin|end)\{(?:equation\*?|split)\}", "", formula)
             formula = re.sub(r"\n\s*\n", r"\\\\\n", formula)
-            self.body.append(f"\n\\bookequation{{{formula}\n}}{{{tag}}}\n")
+            self.body.append(f"\\bookequation{{{formula}\n}}{{{tag}}}\n")
         raise nodes.SkipNode
 
     def visit_math_reference(self, node: Any) -> None:
@@ -56,7 +57,7 @@ class _Translator(LaTeXTranslator):
         self.body.append(rf"\hyperref[{label}]{{{number}}}")
         raise nodes.SkipNode
 
-    def visit_Text(self, node: nodes.Text) -> None:  # noqa: N802
+    def visit_Text(self, node: nodes.Text) -> None:
         self.body.append(re.sub(r"[^\0-\xff]", r"\\bookglyph{\g<0>}", self.encode(node.astext())))
 
     def visit_literal(self, node: Any) -> None:
@@ -115,10 +116,11 @@ def _section(title: str) -> nodes.section:
 
 def _prepare(book: nodes.document) -> None:
     """Replace whatever has a form only on the web."""
+    solved = {part for box in book.findall(solution_node) for part in box.findall(nodes.container)}
     for cell in list(book.findall(nodes.container)):
         hidden = {part for tag, part in _FOLDED.items() if tag in cell["classes"]}
         for part in list(cell.findall(nodes.container)):
-            if hidden & set(part["classes"]):
+            if hidden & set(part["classes"]) and part not in solved:
                 part.clear()
     for file in book.findall(addnodes.start_of_file):
         from_html.replace_all(file)

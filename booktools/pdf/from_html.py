@@ -133,8 +133,10 @@ def _table(table: Tag, page: str) -> nodes.table:
                 row += nodes.entry()
             elif cells:
                 cell = cells.pop(0)
-                across, down = (int(str(cell.get(span, 1))) for span in ("colspan", "rowspan"))
-                entry = nodes.entry("", nodes.paragraph("", "", *_convert(cell.children, page)))
+                across, down = (int(str(cell.get(span, "1"))) for span in ("colspan", "rowspan"))
+                entry = nodes.entry()
+                if cell.text.strip():
+                    entry += nodes.paragraph("", "", *_convert(cell.children, page))
                 row += entry
                 for _ in range(across - 1):
                     entry["morecols"] = next(places) - place

@@ -20,19 +20,16 @@ _NUMBER = re.compile(r"[-−+]?[\d.,]+(e[-+]?\d+)?[%×]?|NaN|[–—]?")
 def fit(table: nodes.table) -> None:
     columns = list(_columns(table))
     least = np.array([max(_least(cell) for cell in column) for column in columns]) + _PADDING
-    most = np.array([max(_length(cell) for cell in column) for column in columns]) + _PADDING
+    lengths = np.array([[_length(cell) for cell in column] for column in columns]).T
+    most = lengths.max(axis=0) + _PADDING
     size = next((size for size, room in _SIZES.items() if least.sum() <= room), "tiny")
     room = max(_SIZES[size], least.sum())
     widths = most
     if most.sum() > room:
-        # The square root keeps one long cell from starving the other columns.
-        wants = np.sqrt(most - least)
-        widths = least + (room - least.sum()) * wants / wants.sum()
-    heights = [
-        [_length(cell) / (width - _PADDING) for cell in column]
-        for column, width in zip(columns, widths, strict=True)
-    ]
-    if np.ceil(heights).max(axis=0).sum() > _LONGEST_UNBROKEN:
+        # The spare room goes to each column by how much of its text would have to wrap.
+        wants = np.maximum(lengths + _PADDING - least, 0).sum(axis=0) ** 0.75
+        widths = np.minimum(most, least + (room - least.sum()) * wants / wants.sum())
+    if np.ceil(lengths / (widths - _PADDING)).max(axis=1).sum() > _LONGEST_UNBROKEN:
         table["classes"].append("longtable")
     spec = "".join(
         f"{'W' if _holds_numbers(column) else 'V'}{{{width / room:.3f}}}"

@@ -54,7 +54,7 @@ class Book:
             runs = [notebooks.stored(path) for path in notebooks.find()]
         pages = {run.docname: run.notebook for run in runs}
         for path in (notebooks.ROOT / "book").rglob("*.md"):
-            if ".ipynb_checkpoints" not in path.parts:
+            if not {".ipynb_checkpoints", "slides"} & set(path.relative_to(notebooks.ROOT).parts):
                 pages[path.relative_to(notebooks.ROOT).with_suffix("").as_posix()] = _text(path)
         return cls(dict(sorted(pages.items())), settings()["html"].get("baseurl", ""))
 
@@ -124,7 +124,7 @@ class Book:
     def reference(self, key: str) -> str:
         entry = self.bibliography[key]
         authors = "; ".join(map(str, entry.persons.get("author", [])))
-        fields = ("journal", "booktitle", "publisher", "volume", "pages")
+        fields = ("journal", "booktitle", "publisher", "volume", "pages", "note")
         where = ", ".join(entry.fields[name] for name in fields if name in entry.fields)
         parts = [f"{authors} ({self.author_and_year(key)[1]})", f"*{entry.fields['title']}*", where]
         doi = f" <https://doi.org/{entry.fields['doi']}>" if "doi" in entry.fields else ""

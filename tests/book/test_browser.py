@@ -1,6 +1,7 @@
 """The rendered book, in headless Chromium, served from loopback."""
 
 import json
+import re
 import shutil
 import threading
 from functools import cache, partial
@@ -13,14 +14,22 @@ import pytest
 from bs4 import BeautifulSoup
 from playwright.sync_api import expect, sync_playwright
 
-from booktools import notebooks
+from booktools import notebooks, plain
 from booktools.notebooks import CHAPTERS, ROOT
 
 PAGES = sorted(
     path.relative_to(ROOT).with_suffix(".html").as_posix()
     for path in (ROOT / "book").rglob("*")
-    if path.suffix in (".md", ".ipynb") and ".ipynb_checkpoints" not in path.parts
+    if path.suffix in (".md", ".ipynb") and path.parent.name not in (".ipynb_checkpoints", "slides")
 )
+
+ANY_FORMULA_IS_CLIPPED = """[...document.querySelectorAll("article div.math:not(.scrolls)")]
+    .some(box => box.scrollWidth > box.clientWidth + 1)"""
+ANY_NUMBER_IS_OVERLAPPED = """[...document.querySelectorAll("div.equation")].some(row => {
+    const [formula, number] = [...row.children].map(part => part.getBoundingClientRect());
+    return number.right > innerWidth
+        || (number.left < formula.right && number.top < formula.bottom - 1);
+})"""
 
 pytestmark = [pytest.mark.browser, pytest.mark.xdist_group("browser")]
 
@@ -104,6 +113,49 @@ def test_a_page_is_whole(page, name):
     )
     assert all(" " in alt and width > 0 for alt, width in images)
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    page.eval_on_selector_all("article details", "all => all.forEach(d => d.open = true)")
+    page.wait_for_function(f"!({ANY_FORMULA_IS_CLIPPED})", timeout=20_000)
+    assert not page.evaluate(ANY_NUMBER_IS_OVERLAPPED)
+
+
+def test_a_wide_formula_shrinks_and_a_very_wide_one_says_that_it_scrolls(page):
+    page.goto(a_notebook_with("$$") + ".html")
+    page.evaluate("MathJax.startup.promise")
+    add = """terms => {
+        const box = Object.assign(document.createElement("div"), { className: "math" });
+        box.textContent = `\\\\[${"x + ".repeat(terms)}x\\\\]`;
+        box.id = `terms-${terms}`;
+        document.querySelector("article").append(box);
+        return MathJax.typesetPromise([box]);
+    }"""
+    page.evaluate(add, 12)
+    page.evaluate(add, 40)
+    expect(page.locator("#terms-40")).to_have_class("math scrolls")
+    expect(page.locator("#terms-12")).to_have_class("math")
+    expect(page.locator("#terms-12")).to_have_attribute("style", re.compile(r"font-size: 0\.\d+em"))
+
+
+def test_the_web_and_the_handouts_number_alike(built):
+    book, seen = plain.Book.read(), []
+    for name in filter(book.is_for_students, book.pages):
+        web = BeautifulSoup((built / f"{name}.html").read_text("utf-8"), "html.parser")
+        handout = "\n".join(cell.source for cell in plain.convert(book, name).cells)
+        exercises = [title.text.strip() for title in web.select(".exercise .caption-number")]
+        assert exercises == re.findall(r"^### (Exercise \d+\.\d+)", handout, re.M), name
+        equations = [number.text for number in web.select(".equation-number")]
+        assert equations == re.findall(r"\\tag\*\{(.*?)\}", handout), name
+        seen += exercises + equations
+    assert len(seen) == len(set(seen)) > 0
+
+
+def test_a_figure_opens_at_full_size(page):
+    page.goto(a_notebook_with('"caption"') + ".html")
+    small = page.locator("article figure img").first
+    page.get_by_role("button", name="Open at full size").first.click()
+    large = page.locator("dialog.full-size img")
+    assert large.bounding_box()["width"] > 2 * small.bounding_box()["width"]
+    page.keyboard.press("Escape")
+    expect(large).to_have_count(0)
 
 
 def test_every_link_leads_somewhere(built):
@@ -153,6 +205,19 @@ def test_figures_keep_a_light_ground_in_the_dark_theme(page):
         return [...canvas.getImageData(0, 0, 1, 1).data];
     }"""
     assert page.eval_on_selector("article figure img", corner) == [255] * 4
+
+
+def test_a_claim_box_is_light_on_dark_in_the_dark_theme(page):
+    page.emulate_media(color_scheme="dark")
+    page.goto(a_notebook_with('class=\\"claim') + ".html")
+    colours = """box => {
+        const colour = (node, part) => getComputedStyle(node)[part].match(/[\\d.]+/g).map(Number);
+        let ground = box;
+        while (colour(ground, "backgroundColor")[3] === 0) ground = ground.parentElement;
+        return [colour(box, "color"), colour(ground, "backgroundColor")];
+    }"""
+    ink, ground = page.eval_on_selector(".claim", colours)
+    assert min(ink[:3]) > 180 and max(ground[:3]) < 60
 
 
 def test_a_page_offers_its_notebook(page):

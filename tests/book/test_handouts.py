@@ -22,7 +22,7 @@ ENVIRONMENT = os.environ | {"PYTHONPATH": "", "PYTHONIOENCODING": "utf-8"}
 @pytest.fixture(scope="module")
 def unpacked(tmp_path_factory):
     folder = tmp_path_factory.mktemp("student")
-    handouts.write(folder / "handouts.zip", plain.Book.read())
+    handouts.write(folder / "handouts.zip", plain.Book.read(), {})
     with ZipFile(folder / "handouts.zip") as archive:
         archive.extractall(folder)
     return folder / "handouts"
