@@ -3,6 +3,7 @@
 import posixpath
 import re
 from collections.abc import Iterable
+from html import escape
 from itertools import count
 
 from bs4 import BeautifulSoup, Comment, Tag
@@ -47,9 +48,11 @@ def replace_all(file: addnodes.start_of_file) -> None:
             # In Markdown's running text, a tag, its words and its end are separate nodes.
             closing = (n for n, node in enumerate(siblings) if node.astext() == f"</{opening[1]}>")
             end = next((n for n in closing if n > start), start)
-        soup = BeautifulSoup(raw.astext(), "html.parser")
-        if end > start:
-            soup.find_all()[0].append("".join(node.astext() for node in siblings[start + 1 : end]))
+        markup = "".join(
+            node.astext() if isinstance(node, nodes.raw) else escape(node.astext())
+            for node in siblings[start : end + 1]
+        )
+        soup = BeautifulSoup(markup, "html.parser")
         raw.parent[start : end + 1] = _convert(soup.children, page)
 
 

@@ -31,7 +31,7 @@ def converted(*pieces):
 
 
 def test_a_link_in_running_text_leads_to_its_page():
-    page = converted('<a href="../c/d.html#claim-x">', "the check", "</a>", ".")
+    page = converted('<a href="../c/d.html#claim-x">', "<i>", "the check", "</i>", "</a>", ".")
     [link] = page.findall(nodes.reference)
     assert (link["refuri"], link.astext()) == ("%book/c/d#claim-x", "the check")
 
