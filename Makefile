@@ -29,8 +29,9 @@ lab: $(READY)  ## Open JupyterLab on your own copies of the notebooks, kept in l
 handouts: $(READY)  ## Write dist/handouts.zip: notebooks without solutions, wheel, figures and slides
 	$(BIN)/python -m booktools.handouts dist/handouts.zip
 
-contest: $(READY)  ## Run the full forecast contest
+contest: $(READY)  ## Run the two forecast contests
 	OMP_NUM_THREADS=1 $(BIN)/python -m booktools.contest
+	OMP_NUM_THREADS=1 $(BIN)/python -m booktools.first_wave
 
 coverage: $(READY)  ## Measure the bootstrap's coverage on simulated outbreaks
 	OMP_NUM_THREADS=1 $(BIN)/python -m booktools.coverage

@@ -1,4 +1,4 @@
-"""The stored results of the two studies that take too long for a notebook."""
+"""The stored results of the studies that take too long for a notebook."""
 
 import pandas as pd
 
@@ -7,13 +7,20 @@ from epimodels._files import DATA
 
 __all__ = ["load"]
 
-_INDEX = {"contest": ["weeks", "method"], "coverage": ["method", "noise", "quantity"]}
+_INDEX = {
+    "contest": ["weeks", "method"],
+    "first-wave": ["weeks", "quantity", "method"],
+    "validation": ["weeks", "period"],
+    "coverage": ["method", "noise", "quantity"],
+}
 
 
 def load(name: str) -> pd.DataFrame:
-    """The table of the forecast ``"contest"``, or of the bootstrap's ``"coverage"``.
+    """The table of a study.
 
-    :doc:`/book/beyond/contest` and :doc:`/book/beyond/uncertainty` explain them.
+    :doc:`/book/beyond/contest` explains the forecast ``"contest"``, the ``"first-wave"`` contest
+    and the trend's ``"validation"``, and :doc:`/book/beyond/uncertainty` the bootstrap's
+    ``"coverage"``.
 
     Examples
     --------

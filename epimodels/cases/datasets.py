@@ -26,7 +26,7 @@ def load_cases(region: str, dataset: str = BUNDLED) -> pd.DataFrame:
         Two are bundled: ``"first-wave"``, COVID-19 from Johns Hopkins, 22 January to 27 July 2020,
         and ``"historic"``, five outbreaks of other diseases. The others, all of COVID-19, are
         downloaded once, and named after their source and last month: ``"jhu-2021-03"``,
-        ``"worldometer-2021-03"``, ``"who-2020-07"`` and ``"ecdc-2020-11"``.
+        ``"jhu-2021-07"``, ``"worldometer-2021-03"``, ``"who-2020-07"`` and ``"ecdc-2020-11"``.
         :doc:`/book/reference/data` describes them.
 
     Returns

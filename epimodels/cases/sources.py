@@ -11,6 +11,10 @@ _FILES = {
         "datasets/covid-19/5299e178d72287c46be4b05958ce20608fbda7ad/data/countries-aggregated.csv",
         "7a59a22c1d2270a42332aba86a546960790a9221836f564341a8019a1e7a8786",
     ),
+    "jhu-2021-07": (
+        "datasets/covid-19/fe94bb53eb8e72ccccaccd6560b2a83c56afcd32/data/countries-aggregated.csv",
+        "22b4f90db9cdac345b6e2605730198ea3abf2478718eb4f7939a9b0e7fe1117e",
+    ),
     "worldometer-2021-03": (
         "cristinavip/UCDPA_Cristina-Vilaro-Palacin/a860ef8e657a27fdf7bd190033bf5f456606a353/"
         "worldometer_coronavirus_daily_data.csv",

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from epimodels import adaptive, delay, discrete, logistic
+from epimodels import adaptive, delay, discrete, logistic, renewal
 from epimodels._checks import Floats
 from epimodels.errors import DataError, DataWarning
 
@@ -14,6 +14,7 @@ WEEKS = 4
 READ_ACTIVE = ("adaptive", "delay")
 _DAYS = 7 * WEEKS
 _DELAY = 7  # days; held, which spares each forecast the search over delays
+_GENERATION = 4.7, 2.9  # days: the mean and standard deviation for COVID-19
 
 
 def weekly(confirmed: pd.Series) -> pd.Series:
@@ -21,13 +22,14 @@ def weekly(confirmed: pd.Series) -> pd.Series:
     return confirmed.diff(7).iloc[7:].clip(lower=0)
 
 
-def guess(method: str, cases: pd.DataFrame, population: float, days: int) -> Floats:
-    """Fit one of `MODELS` to the last `days` days, and run it on. Doubtful data are an error."""
+def guess(method: str, cases: pd.DataFrame, population: float) -> Floats:
+    """Fit one of `MODELS` to the last days, and run it on. Doubtful data are an error."""
+    model, days = MODELS[method]
     if len(cases) < days + 8:
         raise DataError(f"The {method} forecast needs {days + 8} days of counts. Give more.")
     with warnings.catch_warnings(action="error", category=DataWarning):
         try:
-            new_cases = MODELS[method](cases, population, days)
+            new_cases = model(cases, population, days)
         except DataWarning as doubt:
             raise DataError(str(doubt)) from None
     return np.log1p(np.clip(new_cases, 0, population))
@@ -55,13 +57,20 @@ def _delay(cases: pd.DataFrame, population: float, days: int) -> Floats:
     return _by_week(fit.fitted, fit.predict(_DAYS))
 
 
+def _renewal(cases: pd.DataFrame, population: float, days: int) -> Floats:
+    fit = renewal.fit(cases.iloc[-days - _DAYS :], _GENERATION, window=days)
+    return _by_week(fit.cases, fit.predict(_DAYS))
+
+
 def _by_week(past: pd.DataFrame, ahead: pd.DataFrame) -> Floats:
     return np.diff(ahead["confirmed"].to_numpy()[6::7], prepend=past["confirmed"].iloc[-1])
 
 
-MODELS: dict[str, Callable[[pd.DataFrame, float, int], Floats]] = {
-    "logistic": _logistic,
-    "discrete": _discrete,
-    "adaptive": _adaptive,
-    "delay": _delay,
+#: Each model, and the number of days to which it is fitted.
+MODELS: dict[str, tuple[Callable[[pd.DataFrame, float, int], Floats], int]] = {
+    "logistic": (_logistic, 14),
+    "discrete": (_discrete, 21),
+    "adaptive": (_adaptive, 7),
+    "delay": (_delay, 14),
+    "renewal": (_renewal, 7),
 }

@@ -12,6 +12,7 @@ from epimodels.forecast import members, rules
 from epimodels.forecast.rules import LEVELS
 from epimodels.quality import backlogs, doubts
 from epimodels.quality.recoveries import doubt_about_active
+from epimodels.quality.rhythm import completed, rhythm
 
 #: The values that ``method`` can take.
 METHODS = ("baseline", "trend", *members.MODELS, "ensemble")
@@ -27,12 +28,14 @@ def predict(
     cases
         At least 22 days of ``confirmed``. The adaptive and delay methods need ``active`` too.
     population
-        The number of people. No quantile exceeds the number not yet confirmed.
+        The number of people. The trend reads the cases per head, and no quantile exceeds the
+        number not yet confirmed.
     method
-        ``"baseline"`` repeats the last week, and ``"trend"`` continues a damped growth.
-        ``"logistic"``, ``"discrete"``, ``"adaptive"`` and ``"delay"`` fit a paper's model to the
-        last weeks. ``"ensemble"`` blends the trend with those of the four that can run.
-        All but the baseline first trim backlogs and downward corrections.
+        ``"baseline"`` repeats the last week, and ``"trend"`` is a regression on recent growth,
+        fitted to national COVID-19 counts. ``"logistic"``, ``"discrete"``, ``"adaptive"`` and
+        ``"delay"`` are our adaptations of the papers' models to the last weeks, and ``"renewal"``
+        holds the last reproduction number. ``"ensemble"`` blends the trend with those of the five
+        that can run. All but the baseline first mend faults of reporting.
         :doc:`/book/beyond/forecasts` gives the details.
     weeks
         How many weeks ahead, from 1 to 4.
@@ -47,14 +50,15 @@ def predict(
     -----
     DataWarning
         If the ensemble has to leave a method out, or the last week's total looks like a fault of
-        reporting: a pause, incomplete days, a backlog or a correction.
+        reporting: batches, a pause or incomplete days, which also widen the intervals, or a
+        backlog or a correction.
 
     Examples
     --------
     >>> import epimodels as em
     >>> known = em.load_cases("Italy").loc[:"2020-05-03"]
     >>> predict(known, em.population("Italy")).loc[1, [0.05, 0.5, 0.95]].round(-2).tolist()
-    [7800.0, 10600.0, 14400.0]
+    [7500.0, 10200.0, 13800.0]
     """
     _checks.choice("method", method, METHODS)
     weeks = _checks.whole("weeks", weeks, at_least=1, at_most=members.WEEKS)
@@ -64,8 +68,7 @@ def predict(
         reasons = " ".join(dict.fromkeys(left_out.values()))
         used, lost = ", ".join(table.attrs["used"]), ", ".join(left_out)
         warnings.warn(f"The ensemble used {used}, and not {lost}. {reasons}", DataWarning, 2)
-    totals = forecaster.reported["confirmed"], forecaster.mended["confirmed"]
-    if doubt := doubts.about_forecast(*totals):
+    if doubt := forecaster.doubt():
         warnings.warn(doubt, DataWarning, 2)
     return table
 
@@ -77,49 +80,55 @@ class Forecaster:
     """
 
     def __init__(self, cases: pd.DataFrame, population: float) -> None:
-        self.reported = _checks.counts(cases, "forecast", min_days=rules.LEAST_DAYS)
-        self.population = _checks.population(population, self.reported["confirmed"])
-        # The last weeks, which are all that a member sees, need not show that recoveries were lost.
-        self._distrust = doubt_about_active(cases) if "active" in cases else None
-        self.mended = backlogs.mended(cases)
-        self.seen = rules.signs(self.mended["confirmed"])
-        self.seen_by_baseline = rules.signs(self.reported["confirmed"])
-        self._guesses: dict[tuple[str, int], Floats | str] = {}
+        self.reported = _checks.counts(cases, "forecast", min_days=rules.LEAST_DAYS)["confirmed"]
+        self.population = _checks.population(population, self.reported)
+        self.habits = rhythm(self.reported)
+        self.mended = backlogs.mended(completed(cases, self.habits))
+        self.seen = rules.signs(self.mended["confirmed"], self.population)
+        self.moved = rules.movable(self.habits, np.expm1(self.seen.level[0]))
+        self._cases = cases
+        self._guesses: dict[str, Floats | str] = {}
 
-    def guess(self, method: str, days: int) -> Floats | str:
-        """A model's guess from the last `days` days, or why it has none."""
-        if self._distrust and method in members.READ_ACTIVE:
-            return f"{self._distrust.message} The trend and the ensemble do not need it."
-        if (key := (method, days)) not in self._guesses:
-            try:
-                self._guesses[key] = members.guess(method, self.mended, self.population, days)
-            except DataError as error:
-                self._guesses[key] = str(error)
-        return self._guesses[key]
+    def doubt(self) -> str | None:
+        """What is wrong with the last reports, if anything."""
+        return doubts.about_forecast(self.reported, self.mended["confirmed"])
+
+    def guess(self, method: str) -> Floats | str:
+        """A method's centre, or why it has none. The ensemble has no guess of its own."""
+        if method == "baseline":
+            return np.full(members.WEEKS, np.log1p(members.weekly(self.reported).iloc[-1]))
+        if method == "trend":
+            return rules.trend(self.seen, rules.tuned()["trend"])
+        if method not in self._guesses:
+            self._guesses[method] = self._by_model(method)
+        return self._guesses[method]
 
     def quantiles(self, method: str) -> pd.DataFrame:
         tuned = rules.tuned()
-        seen = self.seen_by_baseline if method == "baseline" else self.seen
-        used, left_out = [method], {}
-        if method == "baseline":
-            centre = np.repeat(seen.level, members.WEEKS)
-        elif method in members.MODELS:
-            if isinstance(guess := self.guess(method, tuned["days"][method]), str):
-                raise DataError(guess)
-            centre = guess
-        else:
-            centre = rules.trend(seen, **tuned["trend"])
-        if method == "ensemble":
-            guesses = {name: self.guess(name, tuned["days"][name]) for name in members.MODELS}
-            left_out = {name: why for name, why in guesses.items() if isinstance(why, str)}
-            used = ["trend", *(name for name in guesses if name not in left_out)]
-            if ran := [guess for guess in guesses.values() if not isinstance(guess, str)]:
-                centre = rules.ensemble(seen, centre, np.median(ran, axis=0), tuned["share"])
-        logs = rules.spread(seen, centre, **tuned["spread"][method])
+        names = ["trend", *members.MODELS] if method == "ensemble" else [method]
+        guesses = {name: self.guess(name) for name in names}
+        left_out = {name: why for name, why in guesses.items() if isinstance(why, str)}
+        if method in left_out:
+            raise DataError(left_out[method])
+        centre, *models = (guess for guess in guesses.values() if not isinstance(guess, str))
+        if models:
+            centre = rules.ensemble(centre, np.median(models, axis=0), tuned["share"])
+        logs = rules.spread(self.seen, centre, tuned["spread"], tuned["width"][method])
+        unconfirmed = self.population - self.reported.iloc[-1]
         table = pd.DataFrame(
-            np.minimum(np.expm1(logs), self.population - self.reported["confirmed"].iloc[-1]),
+            np.minimum(rules.stretched(np.expm1(logs), self.moved), unconfirmed),
             pd.RangeIndex(1, members.WEEKS + 1, name="weeks ahead"),
             pd.Index(LEVELS, name="level"),
         )
-        table.attrs = {"used": used, "left_out": left_out}
+        table.attrs = {"used": [n for n in names if n not in left_out], "left_out": left_out}
         return table
+
+    def _by_model(self, method: str) -> Floats | str:
+        # The last weeks, which are all that a member sees, need not show that recoveries were lost.
+        reads_active = method in members.READ_ACTIVE and "active" in self._cases
+        if reads_active and (doubt := doubt_about_active(self._cases)):
+            return f"{doubt.message} The trend and the ensemble do not need it."
+        try:
+            return members.guess(method, self.mended, self.population)
+        except DataError as error:
+            return str(error)

@@ -1,6 +1,6 @@
-"""The trend, the ensemble and the spread, all on the scale of ln(1 + weekly new cases).
+"""The trend, the ensemble and the spread, on the scale of ln(1 + weekly new cases).
 
-Their constants are in data/studies/tuning.json, and were chosen on the first wave alone.
+Their constants are in data/studies/tuning.json, and come from counts up to 12 March 2021.
 """
 
 import json
@@ -13,25 +13,27 @@ from scipy.special import stdtrit
 
 from epimodels._checks import Floats
 from epimodels._files import DATA
-from epimodels.forecast.members import WEEKS, weekly
+from epimodels.forecast.members import WEEKS
+from epimodels.quality.rhythm import Rhythm
 
 #: The probabilities at which a forecast gives quantiles.
 LEVELS = (0.025, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.975)
 LEAST_DAYS = 22  # three weekly totals
 
 _AHEAD = np.arange(1, WEEKS + 1)
-_LIMIT = 0.5  # a faster weekly growth than this is more often a backlog than a trend
-_FEW = 25  # cases; keeps the counting noise of an empty week within reason
-_HALF_LIFE = 14  # days, of the memory of past changes
-_SHAPE = stdtrit(3, LEVELS)  # heavy tails
+_HALF_LIVES = np.array([2, 7, 28])  # days
+_LIMIT = 0.5  # a faster weekly growth than this is more often a fault than a trend
+_USUAL = 70e-5  # new cases a week per head
+_FEW = 25  # cases; keeps an almost empty week from deciding anything
+SHAPE = stdtrit(4, LEVELS)  # heavy tails
 
 
 class Signs(NamedTuple):
     """What the rules read from the counts. Each may have a leading axis of many forecasts."""
 
     level: Floats  # last week's, shape (1,)
-    growths: Floats  # over the last week, the one before, and the last three days
-    unrest: Floats  # a constant, the recent changes, their changes, and counting noise
+    drivers: Floats  # of the trend: three mean growths, the last two weeks' changes, the burden
+    unrest: Floats  # of the spread: 1, counting noise, the growths' scatter, and the surprise
 
 
 @cache
@@ -39,35 +41,56 @@ def tuned() -> dict[str, Any]:
     return json.loads((DATA / "studies" / "tuning.json").read_text(encoding="utf-8"))
 
 
-def signs(confirmed: pd.Series) -> Signs:
-    levels = np.log1p(weekly(confirmed))
-    changes = levels.diff(7).dropna()
-    three_days = np.log(2 + confirmed.diff(3).clip(lower=0)).diff(7)
-    growths = [changes.iloc[-1], changes.iloc[-8], three_days.iloc[-1]]
-    sizes = [
-        _softly(each.abs(), 2 * _LIMIT).ewm(halflife=_HALF_LIFE).mean().iloc[-1]
-        for each in (changes, changes.diff(7))
-    ]
-    level = levels.iloc[-1]
-    counting = (np.expm1(level) + _FEW) ** -0.5
-    return Signs(np.array([level]), np.array(growths), np.array([1, *sizes, counting]))
+def signs(confirmed: pd.Series, population: float) -> Signs:
+    """Read the signs from a running total that never falls."""
+    new = np.diff(confirmed.to_numpy(float)).clip(0)
+    totals = np.convolve(new, np.ones(7))[: len(new)]  # of the week up to each day
+    week, changes = totals[-1], np.diff(np.log1p(totals[[-15, -8, -1]]))
+    # Each day is held against the same weekday, and counts less if either report is a thin one.
+    daily = _softly(np.log((new[7:] + 5) / (new[:-7] + 5)), _LIMIT)
+    fullness = np.minimum(7 * new / (totals + 1), 1)
+    ages = np.arange(len(daily))[::-1]
+    weights = 0.5 ** (ages / _HALF_LIVES[:, None]) * np.minimum(fullness[7:], fullness[:-7])
+    weights /= weights.sum(axis=1, keepdims=True) + 0.1  # with hardly a report, no growth
+    growths = weights @ daily
+    burden = week / (week + _FEW) * _softly(np.log((week + 1) / population / _USUAL), 3)
+    scatter = weights[1] @ np.abs(daily - growths[1])
+    surprise = abs(_softly(changes[-1] - growths[1], 2))
+    return Signs(
+        np.log1p([week]),
+        np.array([*growths, *_softly(changes[::-1], 1), burden]),
+        np.array([1, (week + _FEW) ** -0.5, scatter, surprise]),
+    )
 
 
-def trend(seen: Signs, weights: Any, damping: float) -> Floats:
-    growth = _softly(seen.growths, _LIMIT) @ np.asarray(weights)
-    return seen.level + growth[..., None] * np.cumsum(damping ** (_AHEAD - 1.0))
+def trend(seen: Signs, coefficients: Any) -> Floats:
+    """The centre of each week ahead, for which `coefficients` has a row."""
+    return seen.level + seen.drivers @ np.transpose(coefficients)
 
 
-def ensemble(seen: Signs, by_trend: Floats, by_models: Floats, share: float) -> Floats:
+def ensemble(by_trend: Floats, by_models: Floats, share: float) -> Floats:
     """Move the trend toward the median of the models, which `by_models` holds."""
-    restrained = seen.level + _softly(by_models - seen.level, _LIMIT * _AHEAD)
-    return (1 - share) * by_trend + share * restrained
+    return by_trend + share * _softly(by_models - by_trend, _LIMIT * _AHEAD)
 
 
-def spread(seen: Signs, centre: Floats, weights: Any, power: float) -> Floats:
+def spread(seen: Signs, centre: Floats, coefficients: Any, width: Any) -> Floats:
     """Quantiles round `centre`, with a last axis for the levels."""
-    scale = (seen.unrest @ np.asarray(weights))[..., None] * _AHEAD**power
-    return np.maximum(centre[..., None] + scale[..., None] * _SHAPE, 0)
+    scale = width * (seen.unrest @ np.transpose(coefficients))
+    return np.maximum(centre[..., None] + scale[..., None] * SHAPE, 0)
+
+
+def movable(habits: Rhythm, week: float) -> float:
+    """How many cases the reporting could move into or out of a week that holds `week` of them."""
+    if habits.paused or habits.incomplete:
+        return habits.owed
+    # A week holds a rarer batch or none. Other batches fill every week alike, but for a slip.
+    days = habits.every if habits.every > 7 else (habits.every - 1) / 6
+    return week * days / 7
+
+
+def stretched(cases: Floats, moved: Any) -> Floats:
+    """Quantiles of `cases`, widened so that each end of the 80% interval gives way by `moved`."""
+    return np.maximum(cases + moved * (np.array(LEVELS) - 0.5) / 0.4, 0)
 
 
 def _softly(values: Any, limit: Any) -> Any:

@@ -1,5 +1,6 @@
 """Score forecasts on days that they have not seen."""
 
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,10 +11,12 @@ from numpy.typing import ArrayLike
 from epimodels import _checks
 from epimodels._checks import Floats
 from epimodels._progress import progress as with_bar
-from epimodels.errors import DataError
+from epimodels.errors import DataError, DataWarning
 from epimodels.forecast.members import WEEKS, weekly
 from epimodels.forecast.quantiles import METHODS, Forecaster
 from epimodels.forecast.rules import LEAST_DAYS, LEVELS
+
+_BY_DEFAULT = tuple(method for method in METHODS if method != "renewal")
 
 
 def weighted_interval_score(
@@ -50,7 +53,7 @@ def backtest(
     cases: pd.DataFrame,
     population: float,
     origins: Any,
-    methods: Sequence[str] = METHODS,
+    methods: Sequence[str] = _BY_DEFAULT,
     *,
     progress: bool = True,
 ) -> pd.DataFrame:
@@ -63,7 +66,7 @@ def backtest(
     origins
         Dates, such as ``pd.date_range("2020-05-03", "2020-06-28", freq="7D")``.
     methods
-        The baseline is always among them.
+        Any of `METHODS`; by default, all but ``"renewal"``. The baseline is always among them.
     progress
         Whether to print a progress bar.
 
@@ -71,9 +74,14 @@ def backtest(
     -------
     DataFrame
         A row for each ``origin``, ``method`` and number of ``weeks`` ahead that the data reach:
-        the ``observed`` new cases, the ``median``, the ``score`` on ln(1 + cases), and whether the
-        outcome was ``in_50`` and ``in_90``, the central intervals. A method that could not run
-        has ``failed``, and is given the baseline's forecast.
+        the ``observed`` new cases, the ``median``, the ``score`` on ln(1 + cases) and the
+        ``score_in_cases``, and whether the outcome was ``in_50`` and ``in_90``, the central
+        intervals. A method that could not run has ``failed``, and is given the baseline's forecast.
+
+    Warns
+    -----
+    DataWarning
+        Once, if `predict` would doubt the last reports at any origin. The forecasts are its own.
 
     Examples
     --------
@@ -89,17 +97,23 @@ def backtest(
     for method in methods:
         _checks.choice("Each of methods", method, METHODS)
     outcomes, ends = weekly(confirmed).to_numpy(), _positions(origins, cases.index)
-    rows = []
+    rows, doubts = [], {}
     for end in with_bar(ends, len(ends), "origins") if progress else ends:
         forecaster = Forecaster(cases.iloc[: end + 1], population)
         observed = outcomes[end::7][:WEEKS]  # the weekly totals start seven days into the counts
+        if doubt := forecaster.doubt():
+            doubts[f"{cases.index[end]:%Y-%m-%d}"] = doubt
         for method in methods:
             try:
                 table, failed = forecaster.quantiles(method), False
             except DataError:
                 table, failed = forecaster.quantiles("baseline"), True
             labels = {"origin": cases.index[end], "method": method}
-            rows.append(pd.DataFrame(labels | _scored(table, observed) | {"failed": failed}))
+            rows.append(pd.DataFrame(labels | scored(table, observed) | {"failed": failed}))
+    if doubts:
+        first = min(doubts)
+        message = f"The reports are in doubt at these origins: {', '.join(doubts)}. On {first}: "
+        warnings.warn(message + doubts[first], DataWarning, 2)
     return pd.concat(rows, ignore_index=True)
 
 
@@ -143,7 +157,8 @@ def _positions(origins: Any, dates: pd.DatetimeIndex) -> list[int]:
     return found.tolist()
 
 
-def _scored(table: pd.DataFrame, observed: Floats) -> dict[str, Any]:
+def scored(table: pd.DataFrame, observed: Floats) -> dict[str, Any]:
+    """The columns of `backtest` that judge one forecast, for as many weeks as are `observed`."""
     table = table.iloc[: len(observed)]
     limit = dict(zip(LEVELS, table.to_numpy().T, strict=True))
     return {
@@ -151,6 +166,7 @@ def _scored(table: pd.DataFrame, observed: Floats) -> dict[str, Any]:
         "observed": observed,
         "median": limit[0.5],
         "score": weighted_interval_score(np.log1p(table), np.log1p(observed)),
+        "score_in_cases": weighted_interval_score(table, observed),
         "in_50": (limit[0.25] <= observed) & (observed <= limit[0.75]),
         "in_90": (limit[0.05] <= observed) & (observed <= limit[0.95]),
     }

@@ -44,18 +44,22 @@ def mended(cases: pd.DataFrame) -> pd.DataFrame:
     most = ceiling(rises, hindsight=False)
     # A lone report has nothing to be compared with.
     kept = np.where(most > _FEW, np.minimum(rises, most), rises)
-    later = np.append((new - kept)[::-1].cumsum()[::-1], 0)
+    return shifted(cases, np.append((new - kept)[::-1].cumsum()[::-1], 0))
+
+
+def shifted(cases: pd.DataFrame, extra: Floats) -> pd.DataFrame:
+    """``confirmed`` and ``active``, with `extra` cases added to each day's count."""
     columns = [name for name in ("confirmed", "active") if name in cases]
     counts = cases[columns].apply(pd.to_numeric, errors="coerce").astype(float)
     # A count that was negative as given stays so, for the method that reads it to refuse.
-    return counts.add(later, axis=0).clip(lower=0).where(counts >= 0, counts)
+    return counts.add(extra, axis=0).clip(lower=0).where(counts >= 0, counts)
 
 
 def doubt_about_last_week(reported: pd.Series, used: pd.Series) -> str | None:
     """What is wrong with the last week of the `reported` totals, and what is `used` instead."""
     new, kept = reported.diff().iloc[-7:], used.diff().iloc[-7:]
     moved = (new - kept).abs()
-    if moved.sum() <= max(0.1 * kept.sum(), _NOTICEABLE):
+    if abs(new.sum() - kept.sum()) <= max(0.1 * kept.sum(), _NOTICEABLE):
         return None
     day = moved.idxmax()
     fault = "falls" if new[day] < 0 else "rises, in a likely backlog,"

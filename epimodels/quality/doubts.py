@@ -48,10 +48,13 @@ def about(reading: Reading) -> tuple[str, ...]:
 def about_forecast(reported: pd.Series, mended: pd.Series) -> str | None:
     """What is wrong with the last week of the `reported` totals, from which a forecast starts."""
     habits = rhythm(reported)
-    if habits.every > 7 and not habits.paused:
+    if habits.every > 1 and not habits.paused:
+        effect = (
+            "holds a whole batch or no new case" if habits.every > 7 else "may gain or lose one"
+        )
         return (
-            f"Cases come in batches: about every {habits.every} days, so one week holds a whole "
-            f"batch or no new case. {_EVEN_OUT}"
+            f"Cases come in batches: about every {habits.every} days, so one week {effect}. "
+            f"{_EVEN_OUT}"
         )
     return _unfinished(habits, reported.index) or backlogs.doubt_about_last_week(reported, mended)
 

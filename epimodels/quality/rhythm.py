@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from epimodels._checks import Floats
-from epimodels.quality.backlogs import ceiling
+from epimodels.quality.backlogs import ceiling, shifted
 
 _BUSY = 20 / 7  # cases a day; with fewer, days without any come by chance
+_WEEKEND = 4  # days that the report after a long weekend covers
 
 
 class Rhythm(NamedTuple):
@@ -68,6 +69,26 @@ def evened(confirmed: pd.Series) -> pd.Series:
     if new.size:
         new = np.minimum(new, ceiling(new, hindsight=True))
     return pd.Series(new, confirmed.index[1:], name="new")
+
+
+def completed(cases: pd.DataFrame, habits: Rhythm) -> pd.DataFrame:
+    """``confirmed`` and ``active`` as daily reports would have given them, to forecast from.
+
+    A batch is shared among the days that it covers, and the cases that are owed are added to the
+    last days. Gaps at weekends are left, since they cancel in a week's total.
+    """
+    new = np.diff(cases["confirmed"].to_numpy(float))
+    moved = np.zeros(len(new))
+    reports, gaps = _reports(new.clip(0))
+    batches = (
+        (gaps > _WEEKEND) & (new[reports] >= _BUSY * gaps) | habits.paused | (habits.every > 1)
+    )
+    for day, gap in zip(reports[batches], gaps[batches], strict=True):
+        moved[day + 1 - gap : day + 1] += new[day] / gap
+        moved[day] -= new[day]
+    if habits.unreported:
+        moved[-habits.unreported :] += habits.owed / habits.unreported
+    return shifted(cases, np.append(0, moved.cumsum().round(6)))
 
 
 def _reports(new: Floats) -> tuple[np.ndarray, np.ndarray]:

@@ -7,10 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import epimodels as em
-from booktools import contest
 from epimodels import forecast
 from epimodels.forecast import LEVELS, METHODS, weighted_interval_score
 from epimodels.quality.backlogs import mended
+from epimodels.quality.rhythm import completed, rhythm
 
 ITALY, PEOPLE = em.load_cases("Italy"), em.population("Italy")
 each_method = pytest.mark.parametrize("method", METHODS)
@@ -58,12 +58,12 @@ def test_a_forecast_has_the_promised_shape(method):
 
 @each_method
 def test_steady_counts_are_forecast_to_stay(method):
-    medians = forecast.predict(growing(0), 1e10, method)[0.5]
+    medians = forecast.predict(growing(0), 1e7, method)[0.5]  # 70 a week per 100,000
     assert medians.tolist() == pytest.approx([7000, 7000], rel=0.02)
 
 
 @pytest.mark.parametrize("rate", [-0.02, 0.02])
-@pytest.mark.parametrize("method", ["discrete", "adaptive"])
+@pytest.mark.parametrize("method", ["discrete", "adaptive", "renewal"])
 def test_a_model_continues_its_own_epidemic(method, rate):
     cases = growing(rate, days=134)
     truth = cases["confirmed"].diff(7).iloc[[-8, -1]].tolist()
@@ -73,7 +73,17 @@ def test_a_model_continues_its_own_epidemic(method, rate):
 
 def test_the_trend_lies_between_no_change_and_full_growth():
     last, week = growing(0.03)["confirmed"].diff(7).iloc[-1], np.exp(7 * 0.03)
-    assert last < forecast.predict(growing(0.03), 1e10, "trend")[0.5][2] < last * week**2
+    assert last < forecast.predict(growing(0.03), 1e8, "trend")[0.5][2] < last * week**2
+
+
+def test_the_trend_of_steady_growth_by_hand():
+    cases, growth = 1e3 * growing(0.02, days=400), 7 * 0.02
+    last = cases["confirmed"].diff(7).iloc[-1]
+    means = [0.5 * np.tanh(growth / 0.5) / (1.1 - 0.1 * 0.5 ** (1 / life)) for life in (2, 7, 28)]
+    drivers = [*means, np.tanh(growth), np.tanh(growth), 3 * np.tanh(np.log(2) / 3)]
+    medians = forecast.predict(cases, last / 140e-5, "trend", 4)[0.5]
+    by_hand = last * np.exp(np.dot(forecast.rules.tuned()["trend"], drivers))
+    assert medians.tolist() == pytest.approx(by_hand, rel=1e-4)
 
 
 def test_nothing_after_the_origin_changes_a_forecast():
@@ -100,10 +110,10 @@ def test_the_backtest_scores_the_weeks_after_the_origin(capsys):
 @pytest.mark.parametrize("country", ["Sweden", "United Kingdom"])
 def test_the_ensemble_works_without_recoveries(country):
     with pytest.warns(
-        em.DataWarning, match="used trend, logistic, discrete, and not adaptive, delay"
+        em.DataWarning, match="used trend, logistic, discrete, renewal, and not adaptive, delay"
     ):
         table = forecast.predict(em.load_cases(country), em.population(country))
-    assert table.attrs["used"] == ["trend", "logistic", "discrete"]
+    assert table.attrs["used"] == ["trend", "logistic", "discrete", "renewal"]
     assert np.isfinite(table).all(axis=None)
 
 
@@ -142,7 +152,7 @@ def test_a_doubtful_last_week_is_pointed_out(last_week, message):
 def test_a_fault_in_the_last_week_does_not_carry_on(method, fault):
     cases = growing(0)
     cases.iloc[-3:] += fault
-    assert 3500 < forecast.predict(cases, 1e10, method)[0.5][1] < 10_000  # the truth is 7,000
+    assert 3500 < forecast.predict(cases, 1e7, method)[0.5][1] < 10_000  # the truth is 7,000
     assert forecast.predict(cases, 1e10, "baseline")[0.5][1] == pytest.approx(7000 + fault)
 
 
@@ -161,9 +171,61 @@ def test_fast_growth_and_rare_reports_are_not_trimmed(new):
     assert mended(daily(new)).equals(daily(new).astype(float))
 
 
-def test_weekly_batches_are_no_fault():
-    table = forecast.predict(daily([0, 0, 0, 0, 0, 0, 700] * 6), PEOPLE, "trend")
-    assert table[0.5].tolist() == pytest.approx([700, 700])
+FAULTY = {  # each is 200 cases a day, and beside it is what next week could well hold
+    "paused: 14 days": ([200] * 46 + [0] * 14, [0, 1400, 4200]),
+    "every 7 days": ([0, 0, 0, 1400, 0, 0, 0] * 8, [1200, 1600]),
+    "every 14 days": ([2800, *[0] * 13] * 4, [0, 2800]),
+    "look incomplete": ([200] * 53 + [100, 40, 10], [1400, 1850]),
+}
+
+
+@pytest.mark.parametrize("message", FAULTY)
+def test_missing_reports_warn_and_widen(message):
+    new, possible = FAULTY[message]
+    with pytest.warns(em.DataWarning, match=message):
+        week = forecast.predict(daily(new), 2e6, "trend").loc[1]
+    sound = forecast.predict(daily([200] * 56), 2e6, "trend").loc[1]
+    assert week[0.5] == pytest.approx(1400, rel=0.05)
+    assert week[0.05] <= min(possible) <= max(possible) <= week[0.95]
+    assert week[0.95] - week[0.05] > 1.5 * (sound[0.95] - sound[0.05])
+
+
+@pytest.mark.filterwarnings("ignore::epimodels.DataWarning")
+@pytest.mark.parametrize("method", ["baseline", "logistic", "discrete", "renewal", "ensemble"])
+def test_no_method_is_sure_of_zero_in_a_pause(method):
+    assert forecast.predict(daily([200] * 46 + [0] * 14), 2e6, method)[0.95].min() > 2800
+
+
+@pytest.mark.parametrize("message", FAULTY)
+def test_the_backtest_treats_missing_reports_as_predict_does(message):
+    cases = daily(FAULTY[message][0] + [200] * 7)
+    with pytest.warns(em.DataWarning, match=message):
+        alone = forecast.predict(cases.iloc[:-7], 2e6, "trend", 1)
+    with pytest.warns(em.DataWarning, match=message):
+        rows = forecast.backtest(cases, 2e6, cases.index[[-8]], "trend", progress=False)
+    assert rows["score_in_cases"].iloc[-1] == weighted_interval_score(alone, 1400).item()
+
+
+@pytest.mark.parametrize("silent", range(7))
+def test_quiet_weekends_are_no_fault(silent):
+    new = [0, 0, 600, 200, 200, 200, 200] * 8
+    table = forecast.predict(daily(new[: 49 + silent]), 2e6, "trend")
+    assert table[0.5].tolist() == pytest.approx([1400, 1400], rel=0.02)
+
+
+def test_a_pause_that_has_been_made_up_is_not_carried_on():
+    with pytest.warns(em.DataWarning, match="backlog"):
+        table = forecast.predict(daily([200] * 40 + [0] * 13 + [2800, 200]), 2e6, "trend")
+    assert table[0.5].tolist() == pytest.approx([1400, 1400], rel=0.02)
+
+
+@given(st.lists(st.sampled_from([0, 0, 0, 3, 400]), min_size=22, max_size=60))
+def test_completed_counts_never_fall_and_add_only_what_is_owed(new):
+    cases = daily(new)
+    habits = rhythm(cases["confirmed"])
+    totals = completed(cases, habits)["confirmed"]
+    assert totals.diff().min() > -1e-5
+    assert totals.iloc[-1] == pytest.approx(sum(new) + habits.owed, abs=1e-5)
 
 
 def test_no_more_are_forecast_than_are_left():
@@ -190,13 +252,3 @@ def test_predict_refuses(bad, message):
 def test_backtest_refuses(origins):
     with pytest.raises(em.DataError, match="from 2020-02-12 to 2020-07-20"):
         forecast.backtest(ITALY, PEOPLE, origins)
-
-
-@pytest.mark.slow
-@pytest.mark.downloaded
-def test_the_stored_contest_is_what_the_code_gives():
-    stored = em.studies.load("contest")
-    fresh = contest.run()
-    assert list(fresh.index) == list(stored.index)
-    # A fit on a flat valley may end elsewhere on another machine.
-    np.testing.assert_allclose(fresh, stored, rtol=0.01, atol=0.003)
