@@ -1,5 +1,6 @@
 """The figures and the slide outlines of the course pack, and the runs that they come from."""
 
+import re
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
@@ -15,6 +16,18 @@ PLOT = "import matplotlib.pyplot as plt\nplt.plot([1, 2])\nplt.show()"
 
 def test_no_two_figures_share_a_name():
     assert sorted(NAMES) == sorted(set(NAMES))
+
+
+def test_each_week_of_the_course_has_an_outline():
+    plan = (notebooks.ROOT / "book/teaching/course.md").read_text("utf-8")
+    weeks = set(re.findall(r"^\| (\d+) \|", plan, re.M))
+    assert weeks and weeks == {path.stem.split("-")[1] for path in handouts.SLIDES.glob("*.md")}
+
+
+@pytest.mark.parametrize("outline", sorted(handouts.SLIDES.glob("*.md")), ids=lambda p: p.stem)
+def test_each_figure_of_an_outline_exists(outline):
+    shown = set(re.findall(r"figures/(\S+)\.svg", outline.read_text("utf-8")))
+    assert shown and shown - set(NAMES) == set()
 
 
 def test_a_run_is_kept_with_its_vectors_until_the_notebook_changes(tmp_path, monkeypatch):
