@@ -5,6 +5,7 @@ The waves and the dates are chosen with hindsight, to meet the models' assumptio
 
 import warnings
 from collections.abc import Callable, Iterator
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from epimodels.quality.recoveries import doubt_about_active
 from epimodels.results import Fit
 
 _WEEK = pd.Timedelta(days=7)
-_ORIGINS, _AHEAD = (1, 2, 3, 4), (1, 2)  # weeks after the start, and after the origin
+_ORIGINS, _AHEAD = (1, 2, 3, 4, 5, 6), (1, 2)  # weeks after the start, and after the origin
 _LEAST_PEAK, _FALL = 300, 5  # cases a week; and the factor by which they must fall
 
 
@@ -66,42 +67,43 @@ def projection(method: str, known: pd.DataFrame, people: int, start: pd.Timestam
             return None
         # The adaptive model runs on from the last counts, and the others from their own curves.
         past = fit.cases if method == "adaptive" else fit.fitted
-        return pd.concat([past.iloc[-1:], fit.predict(7 * _AHEAD[-1])]).iloc[::7]
+        run = pd.concat([past.iloc[-1:], fit.predict(7 * _AHEAD[-1])]).iloc[::7]
     except em.DataError:
         return None
+    return run.assign(new=run["confirmed"].diff()) if "confirmed" in run else run
 
 
 def one_origin(
     cases: pd.DataFrame, people: int, start: pd.Timestamp, origin: pd.Timestamp
 ) -> Iterator[dict[str, Any]]:
-    """Each model's miss on ln(1 + count), beside those of no change and of the trend."""
+    """Each model's guesses, beside the outcome and the guesses of no change and of the trend."""
     known = cases.loc[:origin]
     truth = pd.DataFrame({"new": weekly(cases["confirmed"]), "active": cases["active"]})
-    truth = np.log1p(truth.clip(lower=0))
-    growth = truth["active"][origin] - truth["active"][origin - _WEEK]
+    wave = truth.loc[: start + (_ORIGINS[-1] + _AHEAD[-1]) * _WEEK].clip(lower=0)
+    active, tops = wave["active"][origin], wave.idxmax()
+    growth = (1 + active) / (1 + wave["active"][origin - _WEEK])
     trend = {
-        "new": np.log1p(em.forecast.predict(known, people, "trend")[0.5]),
-        "active": {weeks: truth["active"][origin] + weeks * growth for weeks in _AHEAD},
+        "new": em.forecast.predict(known, people, "trend")[0.5],
+        "active": {weeks: active * growth**weeks for weeks in _AHEAD},
     }
-    top = truth["active"].loc[: start + 8 * _WEEK].idxmax()
     for method, (_, quantities) in FITS.items():
+        if method == "discrete" and origin < tops["new"] + 2 * _WEEK:
+            continue  # its paper says that projections fail until the wave has turned
         run = projection(method, known, people, start)
-        for quantity in quantities:
-            for weeks in _AHEAD:
-                day = origin + weeks * _WEEK
-                if method == "logistic" and day > top:  # its curve is for the rise alone
-                    continue
-                guess = np.nan
-                if run is not None:
-                    counts = run["confirmed"].diff() if quantity == "new" else run["active"]
-                    guess = np.log1p(max(counts[day], 0))
-                guesses = {
-                    "miss": guess,
-                    "naive": truth[quantity][origin],
-                    "trend": trend[quantity][weeks],
-                }
-                misses = {name: abs(x - truth[quantity][day]) for name, x in guesses.items()}
-                yield {"weeks": weeks, "quantity": quantity, "method": method} | misses
+        for quantity, weeks in product(quantities, _AHEAD):
+            day = origin + weeks * _WEEK
+            if method == "logistic" and day > tops["active"]:
+                continue  # its curve is for the rise alone
+            yield {
+                "weeks": weeks,
+                "quantity": quantity,
+                "method": method,
+                "model": np.nan if run is None else max(run[quantity][day], 0),
+                "naive": wave[quantity][origin],
+                "trend": trend[quantity][weeks],
+                "outcome": wave[quantity][day],
+                "peak": wave[quantity].max(),
+            }
 
 
 def one_country(country: str) -> pd.DataFrame:
@@ -114,14 +116,25 @@ def one_country(country: str) -> pd.DataFrame:
 
 
 def summary(rows: pd.DataFrame) -> pd.DataFrame:
-    """Where a model gave a forecast, its mean miss and the trend's, over that of no change."""
+    """Where a model gave a forecast, its mean miss and the trend's, over that of no change.
+
+    A miss is a share of the wave's peak, and in ``relative_log`` a difference of ln(1 + count).
+    ``closer`` is the share of forecasts that miss by less than no change does.
+    """
     keys, made = ["weeks", "quantity", "method"], rows.dropna()
-    table = rows.groupby(keys).agg(countries=("country", "nunique"), forecasts=("miss", "size"))
+    table = rows.groupby(keys).agg(countries=("country", "nunique"), forecasts=("peak", "size"))
     table["failed"] = table["forecasts"] - made.groupby(keys).size()
-    table["typical"] = np.exp(made.groupby(keys)["miss"].median())
-    sums = made.groupby([*keys, "country"]).sum().unstack(fill_value=0)
-    table[["relative", "low", "high"]] = ratio(sums["miss"], sums["naive"])
-    table["trend"] = ratio(sums["trend"], sums["naive"])["relative"]
+    made = made.set_index([*keys, "country"])
+    guesses = made[["model", "naive", "trend"]]
+    shares = guesses.sub(made["outcome"], axis=0).abs().div(made["peak"], axis=0)
+    logs = np.log1p(guesses).sub(np.log1p(made["outcome"]), axis=0).abs()
+    table["closer"] = (shares["model"] < shares["naive"]).groupby(keys).mean()
+    shares, logs = (
+        x.groupby([*keys, "country"]).sum().unstack(fill_value=0) for x in (shares, logs)
+    )
+    table[["relative", "low", "high"]] = ratio(shares["model"], shares["naive"])
+    table["trend"] = ratio(shares["trend"], shares["naive"])["relative"]
+    table["relative_log"] = ratio(logs["model"], logs["naive"])["relative"]
     return table
 
 
