@@ -6,6 +6,7 @@ parts:
       - file: book/primer/1-sir
       - file: book/primer/2-threshold
       - file: book/primer/3-case-data
+      - file: book/primer/4-least-squares
       - file: book/primer/verdicts
       - file: book/primer/notation
       - file: book/primer/glossary
