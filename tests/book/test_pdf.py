@@ -153,7 +153,7 @@ class TestTheWholeBook:
     def test_its_numbers_are_those_of_the_handouts(self, text):
         numbers = BOOK.numbers.values()
         exercises = ["{}.{}".format(*number) for page in numbers for number in page.exercises]
-        assert set(re.findall(r"^Exercise (\d+\.\d+) \(", text, re.M)) == set(exercises)
+        assert set(re.findall(r"^Exercise (\d+\.\d+)", text, re.M)) == set(exercises)
         for label, number in (pair for page in numbers for pair in page.equations.items()):
             shown = "({}.{})".format(*number) + contents.in_paper(label)
             assert "".join(shown.split()) in "".join(text.split()), label
