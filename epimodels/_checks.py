@@ -52,6 +52,16 @@ def number(
     raise ValueError(f"{name} must be a finite number{allowed and ', '}{allowed}; got {shown}.")
 
 
+def positive(**values: Any) -> list[float]:
+    """Return the `values`, in the order given, as finite floats above 0."""
+    return [number(name, value, above=0) for name, value in values.items()]
+
+
+def not_negative(**values: Any) -> list[float]:
+    """Return the `values`, in the order given, as finite floats of 0 or more."""
+    return [number(name, value, at_least=0) for name, value in values.items()]
+
+
 def whole(name: str, value: Any, *, at_least: int = 0, at_most: int | None = None) -> int:
     """Return `value` as an int within the given limits."""
     result = number(name, value, at_least=at_least, at_most=at_most)

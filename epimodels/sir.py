@@ -58,10 +58,9 @@ def simulate(
     59.0 0.47
     """
     t = _checks.times("t", t)
-    beta, gamma, s0, i0 = _rates_and_state(beta, gamma, s0, i0)
+    beta, gamma, s0, i0 = _checks.not_negative(beta=beta, gamma=gamma, s0=s0, i0=i0)
     removed0 = _checks.number("removed0", removed0, at_least=0)
-    nu = _checks.number("recruitment", recruitment, at_least=0)
-    mu = _checks.number("mortality", mortality, at_least=0)
+    nu, mu = _checks.not_negative(recruitment=recruitment, mortality=mortality)
     rho = _checks.number("fatality", fatality, at_least=0, at_most=1)
 
     # Carrying ln(I / i0) keeps I accurate through troughs of any depth.
@@ -100,7 +99,7 @@ def peak_active(*, beta: float, gamma: float, s0: float, i0: float) -> float:
     >>> round(peak_active(beta=0.18, gamma=0.037, s0=1, i0=0.001), 4)
     0.4702
     """
-    beta, gamma, s0, i0 = _rates_and_state(beta, gamma, s0, i0)
+    beta, gamma, s0, i0 = _checks.not_negative(beta=beta, gamma=gamma, s0=s0, i0=i0)
     if i0 == 0 or beta * s0 <= gamma:
         return i0
     if gamma == 0:
@@ -119,7 +118,7 @@ def final_susceptible(*, beta: float, gamma: float, s0: float, i0: float) -> flo
     >>> round(final_susceptible(beta=0.18, gamma=0.037, s0=1, i0=0.001), 4)
     0.008
     """
-    beta, gamma, s0, i0 = _rates_and_state(beta, gamma, s0, i0)
+    beta, gamma, s0, i0 = _checks.not_negative(beta=beta, gamma=gamma, s0=s0, i0=i0)
     if i0 == 0 or beta == 0:
         return s0
     if gamma == 0:
@@ -128,8 +127,3 @@ def final_susceptible(*, beta: float, gamma: float, s0: float, i0: float) -> flo
     argument = -ratio * s0 * np.exp(-ratio * (s0 + i0))
     # Rounding can put the argument on or past the branch point, where W is -1.
     return float(-lambertw(argument).real / ratio) if argument > -1 / np.e else 1 / ratio
-
-
-def _rates_and_state(beta: float, gamma: float, s0: float, i0: float) -> list[float]:
-    given = {"beta": beta, "gamma": gamma, "s0": s0, "i0": i0}
-    return [_checks.number(name, value, at_least=0) for name, value in given.items()]

@@ -80,10 +80,8 @@ def simulate(
     """
     t = _checks.times("t", t)
     N = _checks.number("N", N, above=0)
-    given = {"beta": beta, "gamma": gamma, "tau": tau, "confirmed": confirmed, "active": active}
-    beta, gamma, tau, confirmed, active = (
-        _checks.number(name, value, at_least=0) for name, value in given.items()
-    )
+    beta, gamma, tau = _checks.not_negative(beta=beta, gamma=gamma, tau=tau)
+    confirmed, active = _checks.not_negative(confirmed=confirmed, active=active)
     if confirmed > N:
         raise DataError(
             f"N is {N:,.10g}, below the {confirmed:,.10g} cases so far. N counts everyone within "

@@ -94,8 +94,7 @@ def parametric(
     {'susceptible': 2.0, 'active': 36.818, 'removed': 6.182, 's': 0.045}
     """
     t = _checks.times("t", t)
-    given = {"beta": beta, "gamma": gamma, "s0": s0, "i0": i0}
-    beta, gamma, s0, i0 = (_checks.number(name, value, above=0) for name, value in given.items())
+    beta, gamma, s0, i0 = _checks.positive(beta=beta, gamma=gamma, s0=s0, i0=i0)
     removed0 = _checks.number("removed0", removed0, at_least=0)
     threshold = gamma / beta
 

@@ -40,8 +40,7 @@ class LogNormal:
     width: float
 
     def __post_init__(self) -> None:
-        _checks.number("peak_time", self.peak_time, above=0)
-        _checks.number("width", self.width, above=0)
+        _checks.positive(peak_time=self.peak_time, width=self.width)
 
     @classmethod
     def reference(cls, peak_time: float, eta: float) -> Self:

@@ -40,7 +40,7 @@ def first_order(
     50.0
     """
     t = _checks.times("t", t)
-    c, E, i0 = (_checks.number(k, x, above=0) for k, x in {"c": c, "E": E, "i0": i0}.items())
+    c, E, i0 = _checks.positive(c=c, E=E, i0=i0)
 
     def growth(time: float) -> float:
         return -c * math.log(_value("g", g, time, above=0) / E) / _value("h", h, time, above=0)
@@ -72,7 +72,7 @@ def theorem3_failures(
     {2: 'I does not curve upward at the start'}
     """
     t = _checks.times("t", t)
-    c, E = _checks.number("c", c, above=0), _checks.number("E", E, above=0)
+    c, E = _checks.positive(c=c, E=E)
     if len(t) < 2:
         raise ValueError("t must run from the start to past the peak; got a single time.")
     tops, bottoms = np.array([[_value("g", g, time), _value("h", h, time)] for time in t]).T

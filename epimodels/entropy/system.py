@@ -56,10 +56,9 @@ class System:
         treatment: float = 0.0,
     ) -> None:
         _checks.choice("model", model, ["sir", "sis"])
-        beta, gamma = _checks.number("beta", beta, above=0), _checks.number("gamma", gamma, above=0)
-        s0, i0 = _checks.number("s0", s0, at_least=0), _checks.number("i0", i0, at_least=0)
-        vaccination = _checks.number("vaccination", vaccination, at_least=0)
-        treatment = _checks.number("treatment", treatment, at_least=0)
+        beta, gamma = _checks.positive(beta=beta, gamma=gamma)
+        s0, i0 = _checks.not_negative(s0=s0, i0=i0)
+        vaccination, treatment = _checks.not_negative(vaccination=vaccination, treatment=treatment)
 
         removal = gamma + treatment
         self.people = s0 + i0 or 1.0

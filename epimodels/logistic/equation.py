@@ -51,7 +51,7 @@ def inflection_time(*, r: float, K: float, i0: float) -> float:
     >>> round(inflection_time(r=0.5, K=1000, i0=10), 2)
     9.19
     """
-    r, i0 = _checks.number("r", r, above=0), _checks.number("i0", i0, above=0)
+    r, i0 = _checks.positive(r=r, i0=i0)
     return float(np.log(_checks.number("K", K, above=i0) / i0 - 1) / r)
 
 
@@ -72,8 +72,7 @@ def coefficients(
     {'r': 0.143, 'K': 0.795}
     """
     beta = _checks.number("beta", beta, above=0)
-    loss = _checks.number("gamma", gamma, at_least=0)
-    loss += _checks.number("mortality", mortality, at_least=0)
+    loss = sum(_checks.not_negative(gamma=gamma, mortality=mortality))
     if not isinstance(run, pd.DataFrame) or not {"susceptible", "active"} <= set(run.columns):
         raise DataError("run needs the columns 'susceptible' and 'active', as sir.simulate gives.")
     r = beta * (run["susceptible"] + run["active"]) - loss
@@ -104,10 +103,9 @@ def time_varying(
     [0.001, 0.4702, 0.0049]
     """
     t = _checks.times("t", t)
-    beta, i0 = _checks.number("beta", beta, above=0), _checks.number("i0", i0, above=0)
-    gamma, s0 = _checks.number("gamma", gamma, at_least=0), _checks.number("s0", s0, at_least=0)
-    nu = _checks.number("recruitment", recruitment, at_least=0)
-    mu = _checks.number("mortality", mortality, at_least=0)
+    beta, i0 = _checks.positive(beta=beta, i0=i0)
+    gamma, s0 = _checks.not_negative(gamma=gamma, s0=s0)
+    nu, mu = _checks.not_negative(recruitment=recruitment, mortality=mortality)
 
     def slope(_: float, state: Floats) -> list[float]:
         active, pool = np.exp(min(state[0], _LARGEST_EXPONENT)), state[1]

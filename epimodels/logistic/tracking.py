@@ -37,10 +37,8 @@ class Sampling:
 
     def __post_init__(self) -> None:
         _checks.choice("law", self.law, ["derivative", "slope", "increment"])
-        _checks.number("c1", self.c1, above=0)
-        _checks.number("c2", self.c2, at_least=0)
-        _checks.number("c3", self.c3, at_least=0)
-        _checks.number("shortest", self.shortest, above=0)
+        _checks.positive(c1=self.c1, shortest=self.shortest)
+        _checks.not_negative(c2=self.c2, c3=self.c3)
         _checks.number("longest", self.longest, at_least=self.shortest)
 
     def _period(self, derivative: float, increment: float, last_period: float) -> float:
