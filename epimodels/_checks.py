@@ -164,6 +164,15 @@ def population(value: Any, confirmed: pd.Series) -> float:
     return people
 
 
+def first_case(series: pd.Series) -> pd.Timestamp:
+    """Return the first date on which a column of `counts` is above 0, or refuse the column."""
+    if not series.any():
+        raise DataError(
+            f"cases[{series.name!r}] is 0 throughout. Choose a period with {series.name} cases."
+        )
+    return series.gt(0).idxmax()
+
+
 def usable(name: str, series: pd.Series) -> pd.Series:
     """Return a float copy of `series`, whose values must be finite and not negative."""
     values = pd.to_numeric(series, errors="coerce").astype(float)

@@ -8,7 +8,6 @@ from scipy.linalg import solve_banded
 
 from epimodels import _checks
 from epimodels._checks import Floats
-from epimodels.errors import DataError
 
 TOLERANCE = 1e-8
 MAX_ITERATIONS = 200
@@ -130,8 +129,7 @@ def checked_counts(
     """The counts and the population, if they can be the compartments of an SIR model."""
     counts = _checks.counts(cases, "adaptive", min_days=min_days)
     people = _checks.population(population, counts["confirmed"])
-    if not counts["active"].any():
-        raise DataError("cases['active'] is 0 throughout. Choose a period with active cases.")
+    _checks.first_case(counts["active"])  # refuses a period with none
     return counts, people
 
 

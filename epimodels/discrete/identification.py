@@ -195,9 +195,7 @@ def fit(
 
 
 def _from_first_case(confirmed: pd.Series) -> pd.Series:
-    if not confirmed.any():
-        raise DataError("cases['confirmed'] is 0 throughout. Choose a period with cases.")
-    outbreak = confirmed.loc[confirmed.gt(0).idxmax() :]
+    outbreak = confirmed.loc[_checks.first_case(confirmed) :]
     if len(outbreak) < _SHORTEST:
         raise DataError(
             f"The first case is on {outbreak.index[0]:%Y-%m-%d}, and a fit needs {_SHORTEST} days "

@@ -99,7 +99,11 @@ def fit(cases: pd.DataFrame, scale: float = 1.0, *, free_start: bool = False) ->
     unknowns = 3 if free_start else 2
     counts = _checks.counts(cases, "logistic", min_days=unknowns + 1)
     active = counts["active"]
-    _require_positive_start(active)
+    if (first := _checks.first_case(active)) > active.index[0]:
+        raise DataError(
+            f"cases['active'] is 0 on {active.index[0]:%Y-%m-%d}, and a logistic curve that starts "
+            f"at 0 stays there. Start on a day with cases: cases.loc['{first:%Y-%m-%d}':]."
+        )
     largest = active.max()
     shares, days = active.to_numpy() / largest, np.arange(float(len(active)))
 
@@ -149,17 +153,6 @@ def expanding_fits(cases: pd.DataFrame, scale: float = 1.0, *, min_days: int = 3
     fits = (fit(counts.iloc[:days], scale) for days in range(min_days, len(counts) + 1))
     rows = [{**f.params, "converged": f.converged, "at_bound": bool(f.at_bound)} for f in fits]
     return pd.DataFrame(rows, index=counts.index[min_days - 1 :])
-
-
-def _require_positive_start(active: pd.Series) -> None:
-    if active.iloc[0] > 0:
-        return
-    if not active.any():
-        raise DataError("cases['active'] is 0 throughout. Choose a period with active cases.")
-    raise DataError(
-        f"cases['active'] is 0 on {active.index[0]:%Y-%m-%d}, and a logistic curve that starts at "
-        f"0 stays there. Start on a day with cases: cases.loc['{active.gt(0).idxmax():%Y-%m-%d}':]."
-    )
 
 
 def _best_on_grid(days: Floats, shares: Floats) -> tuple[float, float]:
