@@ -77,15 +77,9 @@ class DiscreteFit(Fit):
         return pd.DataFrame({"confirmed": self.fitted["confirmed"].iloc[-1] + total[1:]})
 
     def _reading(self) -> Reading:
-        return (
-            super()
-            ._reading()
-            ._replace(
-                curve=self.fitted["confirmed"],
-                reproduction=self.states["r_nu"],
-                window=len(self.states) - 1 - max(self.breaks, default=0),
-            )
-        )
+        curve, r_nu = self.fitted["confirmed"], self.states["r_nu"]
+        last_interval = len(self.states) - 1 - max(self.breaks, default=0)
+        return super()._reading()._replace(curve=curve, reproduction=r_nu, window=last_interval)
 
     def _heading(self) -> str:
         strategy, nu = self.settings["strategy"], self.settings["nu"]

@@ -47,17 +47,12 @@ class LogisticFit(Fit):
         return fit(cases, self.scale, free_start=self.free_start)
 
     def _reading(self) -> Reading:
-        confirmed = pd.to_numeric(self.confirmed, errors="coerce")
-        known = self.confirmed is not None and np.isfinite(confirmed.astype(float)).all()
-        return (
-            super()
-            ._reading()
-            ._replace(
-                cases=self.cases.assign(confirmed=confirmed.astype(float)) if known else self.cases,
-                curve=self.fitted["active"],
-                level=self.params["K"] * self.scale,
-            )
-        )
+        cases, level = self.cases, self.params["K"] * self.scale
+        if self.confirmed is not None:
+            confirmed = pd.to_numeric(self.confirmed, errors="coerce").astype(float)
+            if np.isfinite(confirmed).all():
+                cases = cases.assign(confirmed=confirmed)
+        return super()._reading()._replace(cases=cases, curve=self.fitted["active"], level=level)
 
     def _continue(self, days: int) -> pd.DataFrame:
         r, capacity = self.params["r"], self.params["K"] * self.scale
