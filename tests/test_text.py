@@ -1,9 +1,11 @@
 """Printing to a cp1252 stream, which is what a pipe or a file is on Windows."""
 
+import ast
 import io
 import warnings
 from contextlib import contextmanager, redirect_stdout
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -54,3 +56,34 @@ def test_results_warnings_and_self_checks():
         check("two")
         shown = written.getvalue().decode("cp1252")
     assert "Mind beta." in shown and "Mind gamma." in shown and shown.count("Use tau.") == 2
+
+
+def test_the_conditions_of_theorem_4():
+    with stdout_in("cp1252") as written:
+        failures = em.entropy.theorem4_failures(1, 50, 40, 20)
+        print(*failures.values())
+        assert set(failures) == {1, 2, 3} and written.getvalue().count(b"gamma") == 3
+
+
+def texts(tree):
+    """The strings in the code of `tree`, without its docstrings."""
+    docstrings = {node.value for node in ast.walk(tree) if isinstance(node, ast.Expr)}
+    constants = [node for node in ast.walk(tree) if isinstance(node, ast.Constant)]
+    return [str(node.value) for node in constants if node not in docstrings]
+
+
+def test_errors_notes_and_doubts_need_no_spelling_out():
+    """Users print these as they are, so they do not pass through `printable`."""
+    messages = []
+    for path in Path(em.__file__).parent.rglob("*.py"):
+        tree = ast.parse(path.read_text(encoding="utf-8"))
+        for node in ast.walk(tree):
+            reports = getattr(node, "name", "") in ("fit", "status", "doubts", "_notes")
+            if reports or isinstance(node, ast.Raise):
+                messages += texts(node)
+        if path.parent.name == "quality":
+            messages += texts(tree)
+    assert "Converged." in messages
+    assert [
+        text for text in messages if text.encode("cp1252", "ignore").decode("cp1252") != text
+    ] == []
