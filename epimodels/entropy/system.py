@@ -83,7 +83,7 @@ class System:
         slow = [self.loss, self.vaccination * self.removal, self.contact * self.share]
         self._floors = [1e-2 * min(filter(None, slow), default=1), 1] + [1e-2 * self.share] * 5
 
-    def _slope(self, state: Floats, t: float) -> list[float]:
+    def _slope(self, t: float, state: Floats) -> list[float]:
         growth, log_share, *integrals = state.tolist()
         share = math.exp(min(log_share, 1))  # a rejected trial step may go far above ln 1
         slopes = [self.growth_slope(growth, share), growth]
@@ -108,28 +108,22 @@ class System:
     def advance(self, state: Any, t: ArrayLike) -> Floats:
         """The states at the times `t`, the first of which is that of `state`."""
         floors = _TOLERANCE * np.array(self._floors[: len(state)])
-        # odeint steps in compiled code, which makes it several times faster than solve_ivp here.
+        accuracy: dict[str, Any] = {"rtol": _TOLERANCE, "atol": floors}
         with warnings.catch_warnings(action="ignore"):
+            # odeint steps in compiled code, and is several times faster than solve_ivp here.
             states, report = odeint(
-                self._slope, state, t, rtol=_TOLERANCE, atol=floors, mxstep=20_000, full_output=True
+                self._slope, state, t, mxstep=20_000, full_output=True, tfirst=True, **accuracy
             )
-        if "successful" not in report["message"]:
-            # Started on a nearly endemic plateau, odeint may never notice that the system is stiff.
-            states = self._advance_stiffly(state, np.asarray(t), floors)
+            if "successful" not in report["message"]:
+                # Started on a nearly endemic plateau, it may never notice that the system is stiff.
+                run = solve_ivp(self._slope, np.take(t, [0, -1]), state, "BDF", t, **accuracy)
+                states = np.transpose(run.y)
         if len(states) < np.size(t) or not np.isfinite(states).all():
             raise ValueError(
                 "The model could not be integrated: its rates are too far apart. Check that they "
                 "share one unit of time, and give 0 for a control that is negligible."
             )
         return states
-
-    def _advance_stiffly(self, state: Any, t: Floats, floors: Floats) -> Floats:
-        def slope(time: float, state: Floats) -> list[float]:
-            return self._slope(state, time)
-
-        with warnings.catch_warnings(action="ignore"):
-            run = solve_ivp(slope, t[[0, -1]], state, "BDF", t, rtol=_TOLERANCE, atol=floors)
-        return np.transpose(run.y)
 
     def run_out(self, level: float = math.inf) -> tuple[Floats, Floats]:
         """Times and states, with integrals, until the tail is negligible and i is below `level`.
