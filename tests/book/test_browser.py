@@ -192,7 +192,7 @@ def test_a_slider_changes_its_plot(page, built, chapter):
 
 def test_search_finds_retardation(page):
     page.goto("search.html?q=retardation")
-    expect(page.locator("#search-results a[href*='delay/index']").first).to_be_visible()
+    expect(page.locator("#search-results a[href*='book/delay/']").first).to_be_visible()
 
 
 def test_figures_keep_a_light_ground_in_the_dark_theme(page):

@@ -47,7 +47,8 @@ def test_an_unchecked_claim_fails():
 
 def test_reproduction_json_has_the_promised_fields():
     rows = json.loads(scoreboard.as_json(RECORDS))
-    assert len(rows) == sum(len(Paper(chapter).claims) for chapter in notebooks.CHAPTERS)
+    claims = [claim for chapter in notebooks.CHAPTERS for claim in Paper(chapter).claims.values()]
+    assert len(rows) == sum(not claim.withdrawn for claim in claims)
     assert {tuple(row) for row in rows} == {
         ("chapter", "id", "kind", "published", "computed", "verdict", "choices")
     }
