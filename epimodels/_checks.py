@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from epimodels.errors import DataError, DataWarning
-from epimodels.quality.recoveries import doubt_about_active
+from epimodels.quality.recoveries import doubt_about_recoveries
 
 Floats = NDArray[np.float64]
 
@@ -146,7 +146,8 @@ def counts(cases: Any, method: str, *, min_days: int) -> pd.DataFrame:
     read = pd.DataFrame({name: usable(f"cases[{name!r}]", cases[name]) for name in NEEDS[method]})
     if {"confirmed", "active"} <= set(read):
         _require_active_within_confirmed(read)
-    if "active" in read and (doubt := doubt_about_active(cases)):
+    # Warn only if hardly any case closes. A shorter stay is left to the result's doubts.
+    if "active" in read and (doubt := doubt_about_recoveries(cases, longest=1000)):
         others = ", ".join(name for name, needed in NEEDS.items() if "active" not in needed)
         message = f"{doubt.message} The {method} method reads it; these do not: {others}."
         warnings.warn(message, DataWarning, stacklevel=3)

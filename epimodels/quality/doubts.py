@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from epimodels.quality import backlogs
-from epimodels.quality.recoveries import days_open
+from epimodels.quality.recoveries import days_open, slow_closing
 from epimodels.quality.rhythm import Rhythm, rhythm
 from epimodels.quality.waves import find_waves
 
@@ -78,8 +78,8 @@ def against_trend(reproduction: pd.Series, confirmed: pd.Series) -> pd.Series:
 
     def moving(beyond: Callable[[pd.Series, pd.Series, float], pd.Series]) -> pd.Series:
         before, earlier = new.shift(days), new.shift(2 * days)
-        # One week's change is no trend if it only undoes part of the last.
-        lately = beyond(new, before, 1.2) & ~beyond(earlier, new, 1.25)
+        # One week's change is no trend if it reverses the last. Then the two weeks decide.
+        lately = beyond(new, before, 1.2) & ~beyond(earlier, before, 1.2)
         steadily = beyond(smooth, smooth.shift(days), 1.2) & ~beyond(before, new, 1)
         return beyond(new, earlier, 1.25) | lately | steadily
 
@@ -157,12 +157,9 @@ def _steps(reading: Reading) -> Iterator[str]:
 
 def _recoveries(reading: Reading) -> Iterator[str]:
     if {"confirmed", "active"} <= set(reading.cases) and (stay := days_open(reading.cases)):
-        confirmed, active = reading.cases[["confirmed", "active"]].iloc[-1]
-        how_long = f"{stay:.0f} days or more" if stay < 365 else "over a year"
         yield (
-            f"Recoveries seem only partly reported: {1 - active / confirmed:.0%} of the cases have "
-            f"closed, and at the recent pace a case stays open for {how_long}. Unless the illness "
-            "is that long, use a method that reads only confirmed cases."
+            f"Recoveries seem only partly reported: {slow_closing(reading.cases, stay)}. Unless "
+            "the illness is that long, use a method that reads only confirmed cases."
         )
 
 

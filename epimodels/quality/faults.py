@@ -10,7 +10,7 @@ from epimodels import _checks
 from epimodels._checks import COUNTS
 from epimodels.errors import DataError
 from epimodels.quality.backlogs import ceiling
-from epimodels.quality.recoveries import Finding, doubt_about_active, false_zeros
+from epimodels.quality.recoveries import Finding, doubt_about_recoveries, false_zeros
 
 _DAY = pd.Timedelta(days=1)
 
@@ -57,7 +57,7 @@ def findings(cases: pd.DataFrame) -> Iterator[Finding]:
             series = series.mask(false_zeros(series.to_numpy()))
             yield from _steps(series.dropna())
         yield from _values(series)
-    if doubt := doubt_about_active(counts):
+    if doubt := doubt_about_recoveries(counts):
         yield doubt
     yield from _balance(counts)
 

@@ -10,6 +10,7 @@ _ILLNESS = np.timedelta64(28, "D")  # by when most cases have ended
 _MONTHS = np.timedelta64(60, "D")
 _LONGEST_STAY = 45  # days, on average, that a case can credibly stay open
 _MANY = 100  # cases, of which some must end in recovery
+_UNTRUSTED = "so active cannot be trusted"
 
 
 class Finding(NamedTuple):
@@ -45,56 +46,102 @@ def days_open(cases: pd.DataFrame) -> float | None:
     return float(stay) if stay > _LONGEST_STAY else None
 
 
-def doubt_about_active(cases: pd.DataFrame) -> Finding | None:
-    """Why `active` cannot be trusted in `cases`, whose dates rise; None if nothing shows it."""
+def slow_closing(cases: pd.DataFrame, stay: float) -> str:
+    """The evidence for a `stay` that `days_open` found too long."""
+    confirmed, active = cases[["confirmed", "active"]].iloc[-1]
+    how_long = f"{stay:.0f} days or more" if stay < 365 else "over a year"
+    return (
+        f"{1 - active / confirmed:.0%} of the cases have closed, and at the recent pace a case "
+        f"stays open for {how_long}"
+    )
 
-    def column(name: str) -> NDArray[np.float64]:
-        values = cases[name]
+
+def doubt_about_recoveries(cases: pd.DataFrame, longest: float = _LONGEST_STAY) -> Finding | None:
+    """Why `active` cannot be trusted in `cases`, whose dates rise; None if nothing shows it.
+
+    Either the recoveries stop, or cases stay open for over `longest` days on average.
+    """
+    counts = _counts(cases)
+    return _ended(counts) or _standing(counts) or _too_slow(counts, longest)
+
+
+def doubt_about_active(cases: pd.DataFrame) -> Finding | None:
+    """The screen with which the forecasts were tuned: recoveries that stop, or are under 1%."""
+    counts = _counts(cases)
+    return _ended(counts) or _under_a_hundredth(counts) or _standing(counts)
+
+
+def _counts(cases: pd.DataFrame) -> pd.DataFrame:
+    """The four counts as numbers, missing where they are neither given nor implied."""
+    counts = {}
+    for name in ("confirmed", "recovered", "deaths", "active"):
+        values = cases[name] if name in cases else pd.Series(np.nan, cases.index)
         if values.dtype.kind not in "iuf":
             values = pd.to_numeric(values, errors="coerce")
-        return values.to_numpy(float, na_value=np.nan)
+        counts[name] = values.to_numpy(float, na_value=np.nan)
+    for name, other in (("recovered", "active"), ("active", "recovered")):
+        if name not in cases:
+            counts[name] = counts["confirmed"] - counts[other] - counts["deaths"]
+    return pd.DataFrame(counts, cases.index)
 
-    def finding(row: int, check: str, cause: str) -> Finding:
-        day = cases.index[row]
-        return Finding(day, "recovered", check, cause.format(f"{day:%Y-%m-%d}"))
 
-    given = set(cases.columns)
-    if "recovered" in given:
-        recovered = column("recovered")
-    elif {"confirmed", "active", "deaths"} <= given:
-        recovered = column("confirmed") - column("active") - column("deaths")
-    else:
-        return None
+def _row_before(counts: pd.DataFrame, span: np.timedelta64) -> int:
+    """The last row that is at least `span` before the end; -1 if there is none."""
+    dates = counts.index.tz_localize(None).to_numpy()
+    return int(np.searchsorted(dates, dates[-1] - span, "right")) - 1 if len(dates) else -1
+
+
+def _ended(counts: pd.DataFrame) -> Finding | None:
+    recovered = counts["recovered"].to_numpy()
     known = np.flatnonzero(np.isfinite(recovered) & ~false_zeros(recovered))
-    if not known.size:
+    if not known.size or known[-1] == len(counts) - 1:
         return None
-    last = known[-1]
-    if last < len(cases) - 1:
-        cause = f"recovered stops on {{}}, after reaching {recovered[last]:,.0f}"
-        return finding(last + 1, "stops", f"{cause}, so active cannot be trusted from then on.")
-    if "confirmed" not in given:
-        return None
+    day = counts.index[known[-1] + 1]
+    cause = f"recovered stops on {day:%Y-%m-%d}, after reaching {recovered[known[-1]]:,.0f}"
+    return Finding(day, "recovered", "stops", f"{cause}, {_UNTRUSTED} from then on.")
 
-    confirmed, dates = column("confirmed"), cases.index.tz_localize(None).to_numpy()
-    ended, old = np.searchsorted(dates, dates[-1] - np.array([_ILLNESS, _MONTHS]), "right") - 1
+
+def _standing(counts: pd.DataFrame) -> Finding | None:
+    confirmed, recovered, deaths, _ = counts.to_numpy().T
+    then = _row_before(counts, _ILLNESS)
+    if then < 0 or recovered[then] != recovered[-1]:
+        return None
+    # Without deaths, or with a few cases never closed, a finished outbreak looks the same.
+    unresolved = confirmed[then] - recovered[-1] - np.nan_to_num(deaths[-1])
+    if not unresolved >= max(_MANY, 0.2 * confirmed[then]):
+        return None
+    day = counts.index[np.argmax(recovered == recovered[-1])]
+    cause = f"recovered stays at {recovered[-1]:,.0f} from {day:%Y-%m-%d}"
+    message = f"{cause} although cases remain open, {_UNTRUSTED} from then on."
+    return Finding(day, "recovered", "stops", message)
+
+
+def _too_slow(counts: pd.DataFrame, longest: float) -> Finding | None:
+    confirmed, recovered, _, active = counts.to_numpy().T
+    # With no deaths given, they could explain the open cases unless most cases are open.
+    if np.isnan(active).all() and (recovered[-1:] < confirmed[-1:] / 2).all():
+        active = confirmed - recovered
+    known = counts[["confirmed"]].assign(active=active)[np.isfinite(confirmed + active)]
+    if _row_before(known, _ILLNESS) < 0 or not known["confirmed"].iloc[-1] > 0:
+        return None
+    daily = known.asfreq("D").interpolate()
+    if not (stay := days_open(daily)) or stay <= longest:
+        return None
+    day = known.index[-1]
+    message = f"By {day:%Y-%m-%d}, {slow_closing(daily, stay)}, {_UNTRUSTED}."
+    return Finding(day, "recovered", "few recoveries", message)
+
+
+def _under_a_hundredth(counts: pd.DataFrame) -> Finding | None:
+    confirmed, recovered, *_ = counts.to_numpy().T
+    old, ended = _row_before(counts, _MONTHS), _row_before(counts, _ILLNESS)
     # The second test serves a period cut from the middle of an epidemic.
-    for then, base in ((old, confirmed[-1]), (ended, confirmed[ended])):
-        if then >= 0 and confirmed[then] >= _MANY and recovered[-1] < 0.01 * base:
-            return finding(
-                last,
-                "few recoveries",
-                f"recovered is {recovered[-1]:,.0f} on {{}}, under 1% of the {confirmed[-1]:,.0f} "
-                "confirmed, so active cannot be trusted.",
+    for then, base in ((old, -1), (ended, ended)):
+        if then >= 0 and confirmed[then] >= _MANY and recovered[-1] < 0.01 * confirmed[base]:
+            day = counts.index[-1]
+            message = (
+                f"recovered is {recovered[-1]:,.0f} on {day:%Y-%m-%d}, under 1% of the "
+                f"{confirmed[-1]:,.0f} confirmed, {_UNTRUSTED}."
             )
-    if ended >= 0 and recovered[ended] == recovered[-1]:
-        dead = np.nan_to_num(column("deaths")[-1]) if "deaths" in given else 0
-        # Without deaths, or with a few cases never closed, a finished outbreak looks the same.
-        unresolved = confirmed[ended] - recovered[-1] - dead
-        if unresolved >= max(_MANY, 0.2 * confirmed[ended]):
-            return finding(
-                int(np.argmax(recovered == recovered[-1])),
-                "stops",
-                f"recovered stays at {recovered[-1]:,.0f} from {{}} although cases remain open, "
-                "so active cannot be trusted from then on.",
-            )
+            return Finding(day, "recovered", "few recoveries", message)
     return None

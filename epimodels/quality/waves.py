@@ -9,7 +9,7 @@ from epimodels import _checks
 from epimodels._checks import Floats
 from epimodels.errors import DataError
 from epimodels.quality.backlogs import largest_step
-from epimodels.quality.recoveries import days_open, doubt_about_active
+from epimodels.quality.recoveries import days_open, doubt_about_recoveries
 from epimodels.quality.rhythm import evened, rhythm
 
 _RISE = 1.5  # a wave stands this many times above the troughs beside it
@@ -86,7 +86,7 @@ def _active_is_sound(cases: pd.DataFrame) -> bool:
     counts = cases[["confirmed", "active"]].apply(pd.to_numeric, errors="coerce").astype(float)
     if len(counts) < 2 or not (counts >= 0).all(axis=None):
         return False
-    if doubt_about_active(cases) or days_open(counts):
+    if doubt_about_recoveries(cases) or days_open(counts):
         return False
     steps = (
         largest_step(x, len(x))

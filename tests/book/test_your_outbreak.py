@@ -16,7 +16,7 @@ def printed(folder, source, population=None, more=""):
     notebook = nbformat.read(ROOT / "book/beyond/your-outbreak.ipynb", 4)
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]
     code[0].source += f"\nsource, population, last_day = {source!r}, {population}, None\n{more}"
-    execute(notebook, cwd=folder, timeout=300)
+    execute(notebook, cwd=folder, timeout=120, startup_timeout=60)
     outputs = [output for cell in code for output in cell.outputs]
     assert not [output for output in outputs if output.get("name") == "stderr"]
     return "".join(output.get("text", "") for output in outputs)

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import epimodels as em
-from epimodels.quality.doubts import Reading, about, headlines
+from epimodels.quality.doubts import Reading, about, against_trend, headlines
 from epimodels.quality.recoveries import days_open
 from epimodels.quality.rhythm import evened, rhythm
 
@@ -93,6 +93,15 @@ def test_the_cure_works(name):
 )
 def test_a_model_is_doubted_outside_its_days(method, period, headline):
     assert headline in headlines(FITS[method](ITALY.loc[period]).doubts)
+
+
+@pytest.mark.parametrize(
+    ("weeks", "wrong"),
+    [([800, 640, 830], False), ([640, 640, 830], True), ([800, 640, 1100], True)],
+)
+def test_a_week_that_only_reverses_the_last_is_no_trend(weeks, wrong):
+    confirmed = daily(np.repeat([weeks[0], *weeks], 7) / 7)["confirmed"]
+    assert against_trend(confirmed * 0 + 0.9, confirmed).iloc[-1] == wrong
 
 
 def test_a_batch_of_recoveries_is_doubted_in_a_wave():

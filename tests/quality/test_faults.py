@@ -49,6 +49,26 @@ def test_the_united_kingdom_hardly_reports_recoveries():
     assert "few recoveries" in set(em.check_cases(em.load_cases("UK"))["check"])
 
 
+def closing(stay):
+    """A thousand cases on one day, which close at a steady rate."""
+    active = 1000 * np.exp(-np.arange(30) / stay)
+    counts = {"confirmed": 1000, "recovered": 1000 - active, "deaths": 0, "active": active}
+    return pd.DataFrame(counts, pd.date_range("2030-01-01", periods=30))
+
+
+@pytest.mark.parametrize("stay", [10, 40, 50, 500])
+@pytest.mark.parametrize("without", [[], ["active"], ["recovered"], ["active", "deaths"]])
+def test_recoveries_are_judged_by_the_mean_stay(stay, without):
+    cases = closing(stay).drop(columns=without)
+    for rows in (cases, cases.iloc[::7]):
+        assert ("few recoveries" in set(em.check_cases(rows)["check"])) == (stay > 45)
+
+
+def test_a_fit_warns_if_hardly_any_case_closes():
+    with pytest.warns(em.DataWarning, match="over a year, so active cannot be trusted"):
+        em.adaptive.fit(closing(2000), 1e6)
+
+
 @pytest.mark.parametrize("bad", [[1, 2], sound().reset_index(), sound().add_prefix("my ")])
 def test_a_frame_of_another_shape_is_refused(bad):
     with pytest.raises(em.DataError, match="cases must"):
