@@ -54,7 +54,7 @@ _OTHER_ZIPS = {
     "xl/workbook.bin": "a binary (.xlsb) workbook",
     "Index/Document.iwa": "a Numbers document",
 }
-_CODE_PAGES = [*(f"cp{n}" for n in (1252, 1250, 1251, *range(1253, 1259), 932, 936, 949, 950))]
+_CODE_PAGES = [f"cp{n}" for n in (1252, 1250, 1251, *range(1253, 1259), 932, 936, 949, 950)]
 
 
 class Layout(NamedTuple):

@@ -22,7 +22,7 @@ _WHAT_WAS_DONE = {
 def daily_frame(counts: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     """Check `counts`, and give them a row for every day."""
     # Formulas filled down beyond the last report show 0 in every column.
-    lost = counts.apply(lambda column: false_zeros(column.to_numpy()) & (column.name != "active"))
+    lost = _lost(counts)
     if len(counts.columns) > 1:
         counts.loc[lost.any(axis=1) & ~counts.any(axis=1)] = float("nan")
     for role in list(counts):
@@ -47,8 +47,8 @@ def daily_frame(counts: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
         notes.append(f"Only {first:%Y-%m-%d} to {last:%Y-%m-%d} has counts; the rest is left out.")
     counts = counts.loc[first:last, [role for role in headings.COUNTS if role in counts]]
 
-    unreported = counts.apply(lambda column: false_zeros(column.to_numpy()))
-    cleaned = counts.mask(unreported.assign(active=False))
+    unreported = _lost(counts)
+    cleaned = counts.mask(unreported)
     if "active" in counts and "recovered" in counts:
         cleaned["active"] = counts["active"].mask(unreported["recovered"])
     days = pd.date_range(first, last, name="date")
@@ -59,6 +59,11 @@ def daily_frame(counts: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     notes += _messages(found)
     whole = [role for role in cases if (cases[role] % 1 == 0).all()]
     return cases.astype(dict.fromkeys(whole, "int64")).set_axis(pd.DatetimeIndex(days, freq=None))
+
+
+def _lost(counts: pd.DataFrame) -> pd.DataFrame:
+    """Where a 0 in a running total stands for no report."""
+    return counts.apply(lambda column: false_zeros(column.to_numpy()) & (column.name != "active"))
 
 
 def _messages(found: list[Finding]) -> list[str]:

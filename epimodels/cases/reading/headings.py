@@ -26,8 +26,8 @@ _SUBJECTS = {
         "fallecimientos defunciones decesos obitos mortes mortos falecidos deceduti decessi morti"
     ),
     "recovered": _set(
-        "recovered recoveries cured discharged recuperados recuperaciones curados altas guariti "
-        "dimessi"
+        "recovered recoveries recovery cured discharged recuperados recuperaciones curados altas "
+        "guariti dimessi"
     ),
     "active": _set("active current currently activos ativos attivi attualmente attuali"),
     "confirmed": _set("cases case infections casos contagios contagiados casi contagi contagiati")

@@ -200,8 +200,7 @@ def _times(
     """The dates of `texts`, which are some of `every_row`, and the days that each stands for."""
     if request.start is None:
         return read_times(table, texts, request)
-    first = every_row[~every_row.map(is_empty)].iloc[
-        :1
-    ]  # which start= speaks of, whatever its region
+    # start= is the date of the file's first row, whatever its region.
+    first = every_row[~every_row.map(is_empty)].iloc[:1]
     dates, period = read_times(table, pd.concat([first, texts]), request)
     return dates.iloc[1:], period

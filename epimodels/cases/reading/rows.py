@@ -5,7 +5,7 @@ import pandas as pd
 from epimodels.cases.reading import headings
 from epimodels.cases.reading.numerals import is_empty, is_label, is_number
 from epimodels.cases.reading.request import Request, listed
-from epimodels.cases.reading.tables import Table, place_key, refuse_several
+from epimodels.cases.reading.tables import Table, is_alike, place_key, refuse_several
 from epimodels.cases.reading.times import is_time
 from epimodels.cases.regions import find_region
 from epimodels.errors import DataError
@@ -87,10 +87,11 @@ def region_rows(
 
     others = [name for name in cells if name not in (*places, *chosen.values())]
     parts = [part.strip() for part in region.split(",")]
-    others = [x for x in others if is_label(cells[x]) or any(map(str.isdigit, parts))]
-    others = [x for x in others if not headings.resembles(x) and not headings.date_rank(x)]
+    is_code = any(map(str.isdigit, parts))
+    others = [x for x in others if is_label(cells[x]) or (is_code and not headings.resembles(x))]
+    others = [x for x in others if not headings.date_rank(x)]
     columns = places + others
-    for names in ([region], parts):
+    for names in ([region], parts, [f"Mainland {region}"]):
         first = [chosen["region"]] if "region" in chosen else columns
         if found := _match(cells, names, first, columns):
             break
@@ -100,12 +101,17 @@ def region_rows(
                 f"{table.name} has no column of regions, so region={region!r} was not used."
             )
             return cells
+        if not columns:
+            raise DataError(
+                f"{table.name} has no column of regions. Name one with columns={{'region': ...}}."
+            )
         known = {name for column in places or others for name in cells[column].unique() if name}
         for part in parts if len(parts) > 1 else [region]:
             find_region(part, known, table.name)
         raise DataError(f"{table.name} has no region {region!r}. Put the smaller place first.")
 
     mine, column = found
+    _name_the_alike(table, cells[column], cells[chosen["date"]], mine, names[0], request)
     at = places.index(column) if column in places else 0
     for larger in reversed(places[:at]):
         homes = keys(cells.loc[mine, larger]).replace("", None)
@@ -130,6 +136,24 @@ def region_rows(
             f"({blank.size:,} in all)."
         )
     return cells[mine]
+
+
+def _name_the_alike(
+    table: Table, names: pd.Series, days: pd.Series, mine: pd.Series, name: str, request: Request
+) -> None:
+    """Note where the rows that are `mine` may not be all that the user meant by the region."""
+    key, asked = place_key(name), place_key(str(request.region))
+    if key == f"mainland{asked}":
+        request.notes.append(f"{table.name} has no {request.region!r}, so {name!r} was read.")
+    for other in names[~mine].unique():
+        if place_key(other) == key or not is_alike(place_key(other), key):
+            continue
+        # Two places with similar names report on the same days. Two names of one place do not.
+        if place_key(other) == f"mainland{key}" or not days[names == other].isin(days[mine]).any():
+            request.notes.append(
+                f"{table.name} also has rows for {other!r}, which were not read. If that is "
+                f"{name!r} under another name, give them one name."
+            )
 
 
 def _match(

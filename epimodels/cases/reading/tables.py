@@ -5,6 +5,7 @@ import io
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from difflib import get_close_matches
 from functools import cache, lru_cache
 from itertools import chain, islice
 from typing import IO
@@ -22,11 +23,22 @@ from epimodels.errors import DataError
 
 Lines = Iterable[tuple[int, str]]  # each with its number
 
-place_key = lru_cache(maxsize=2**14)(region_key)
-
 _TITLE_LINES = 100
 _MANY_PLACES = 20  # more than totals and footnotes could account for
 _NOTES = ("#", "*", "source", "note", "fuente", "fonte", "nota")
+
+
+@lru_cache(maxsize=2**14)
+def place_key(name: str) -> str:
+    """What all the spellings of one place have in common, "Gambia, The" among them."""
+    return region_key(name.removesuffix(", The"))
+
+
+def is_alike(key: str, other: str) -> bool:
+    """Whether two keys could be of one place, misspelt or under a longer name."""
+    if min(len(key), len(other)) < 4 or any(map(str.isdigit, key)):
+        return key == other
+    return key in other or other in key or bool(get_close_matches(key, [other], 1, 0.85))
 
 
 @dataclass(frozen=True)
@@ -68,12 +80,12 @@ def find_table(layouts: list[Layout], request: Request) -> Table:
     places, others = _labels(top, request)
     # Without the other regions' rows, start= could not be the date of the first.
     if request.region and request.start is None:
-        keys = {region_key(part) for part in [request.region, *request.region.split(",")]}
-        is_wanted = cache(lambda cell: place_key(cell.strip()) in keys)
+        keys = {place_key(part) for part in [request.region, *request.region.split(",")]}
+        is_wanted = cache(lambda cell: any(is_alike(x, place_key(cell.strip())) for x in keys))
         for labels in filter(None, (places, places + others if others else [])):
             with layout.text() as text:
                 table = _read(layout, _sieve(text, top, labels, is_wanted))
-            is_found = any(is_wanted(x) for label in labels for x in table.cells[label].unique())
+            is_found = keys & {place_key(x) for y in labels for x in table.cells[y].unique()}
             if is_found or (places and labels == places + others):
                 return table
     elif places and not (request.region or request.total or request.line_list):

@@ -20,7 +20,7 @@ _YEAR_MONTH = re.compile(r"[12]\d{3}[-/ ]\w{1,10}|\w{1,10}[-/ ][12]\d{3}")
 _NUMBER = re.compile(r"(?:day|week|wk|w|d[ií]a|semana)?\s*(-?\d{1,4})(?:\.0*)?", re.I)
 _STARTS = {"start", "starting", "beginning", "begin", "commencing", "from", "inicio", "inizio"}
 _ENDS = {"end", "ending", "ended", "fin", "fim", "fine"}
-_STAMPS = {"update", "updated", "modified", "checked", "birth"}
+_STAMPS = {"update", "updated", "modified", "created", "checked", "birth"}
 
 
 def time_column(table: Table, chosen: dict[str, str], request: Request) -> tuple[Table, str]:

@@ -91,3 +91,9 @@ def test_weekly_sums_on_daily_rows_are_not_added_up(read):
 def test_a_files_name_that_contradicts_its_heading(read):
     said = read(table("Case", 1, 2, 4), name="us_deaths.csv", cumulative=True)[1]
     assert "name speaks of deaths" in said
+
+
+def test_rows_of_the_type_recovery_are_recoveries(read):
+    rows = [f"2030-01-0{k},{x},{k}" for k in (1, 2, 3) for x in ("confirmed", "death", "recovery")]
+    cases, _ = read("\n".join(["date,type,cases", *rows]), cumulative=False)
+    assert cases["recovered"].tolist() == [1, 3, 6]

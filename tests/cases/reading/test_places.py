@@ -245,3 +245,42 @@ def test_passing_over_other_regions_loses_no_row(monkeypatch, block, note):
         em.read_cases(io.StringIO(text.replace(",250,", ",many,")), "South Korea")
     with pytest.raises(em.DataError, match="Did you mean"):
         em.read_cases(io.StringIO(text), "Soth Korea")
+
+
+def spelt(*days):
+    """A table with a row for each name on each day, and a count that rises by ten a day."""
+    rows = [f'2030-01-0{k},"{x}",{10 * k}' for k, names in enumerate(days, 1) for x in names]
+    return "\n".join(["date,country,total cases", *rows])
+
+
+def test_the_mainland_stands_for_a_country_that_has_no_row(read):
+    cases, said = read(spelt(*[["Mainland China", "Macau"]] * 3), "China")
+    assert cases["confirmed"].tolist() == [10, 20, 30] and "'Mainland China' was read" in said
+
+
+def test_the_mainland_is_named_if_the_country_has_rows_too(read):
+    cases, said = read(spelt(["Mainland China"], *[["Mainland China", "China"]] * 2), "China")
+    assert len(cases) == 2 and "also has rows for 'Mainland China'" in said
+
+
+def test_an_article_after_the_name_is_the_same_place(read):
+    cases, said = read(spelt(["Gambia, The", "Mali"], *[["Gambia", "Mali"]] * 2), "Gambia")
+    assert (len(cases), said) == (3, "")
+
+
+@pytest.mark.parametrize("earlier", ["Norlend", "Republic of Norland"])
+def test_an_earlier_spelling_is_not_lost_in_silence(read, earlier):
+    cases, said = read(spelt(*[[earlier, "Avalon"]] * 2, *[["Norland", "Avalon"]] * 2), "Norland")
+    assert len(cases) == 2 and f"also has rows for {earlier!r}" in said
+
+
+@pytest.mark.parametrize(("name", "other"), [("Austria", "Australia"), ("Niger", "Nigeria")])
+def test_a_similar_name_on_the_same_days_is_another_place(read, name, other):
+    cases, said = read(spelt([other], *[[name, other]] * 2), name)
+    assert (cases["confirmed"].tolist(), said) == ([20, 30], "")
+
+
+def test_a_group_can_be_chosen_under_a_heading_that_mentions_a_count(read):
+    rows = [f"2030-01-0{k},{x},{n}" for k in (1, 2, 3) for x, n in (("Cholera", 7), ("Other", 2))]
+    cases, _ = read("\n".join(["date,cause of death,new deaths", *rows]), "Cholera")
+    assert cases["deaths"].tolist() == [7, 14, 21]

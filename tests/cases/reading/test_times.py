@@ -155,3 +155,9 @@ def test_a_week_with_no_row(read):
     cases = read("year,week,new cases\n2031,1,7\n2031,2,7\n2031,4,14\n", absent="zero")[0]
     assert cases["confirmed"].diff()[1:].tolist() == [1] * 7 + [0] * 7 + [2] * 7
     assert isinstance(cases.index, pd.DatetimeIndex)
+
+
+def test_the_day_that_a_row_was_created_is_not_its_date(read):
+    rows = [f"2030-01-0{k},{10 * k},2030-01-0{k + 1} 14:00" for k in (1, 2, 3)]
+    cases, _ = read("\n".join(["submission_date,tot_cases,created_at", *rows]))
+    assert cases.index.day.tolist() == [1, 2, 3]
