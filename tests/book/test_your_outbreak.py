@@ -22,14 +22,14 @@ def printed(folder, source, population=None, more=""):
     return "".join(output.get("text", "") for output in outputs)
 
 
-@pytest.mark.parametrize("country", ["Sweden", "U.S.", "China", "Holy See"])
+@pytest.mark.parametrize("country", ["Sweden", "U.S.", "China", "Holy See", "St. Lucia"])
 def test_another_country(tmp_path, country):
     assert "Week 4: about" in printed(tmp_path, country)
 
 
 def test_a_file_of_cases_alone(tmp_path):
-    em.load_cases("Germany")["confirmed"].rename("Total cases").to_csv(tmp_path / "mine.csv")
-    text = printed(tmp_path, "mine.csv", 83e6)
+    em.load_cases("Germany")["confirmed"].rename("Total cases").to_csv(tmp_path / "mine.csv.gz")
+    text = printed(tmp_path, "mine.csv.gz", 83e6)
     assert text.count("Not run. No active cases") == 3
     assert "Week 4: about" in text
 
@@ -38,6 +38,12 @@ def test_a_file_of_active_cases_alone(tmp_path):
     em.load_cases("Germany")["active"].to_csv(tmp_path / "mine.csv")
     text = printed(tmp_path, "mine.csv")
     assert "It levels off at" in text and "It rose fastest" in text
+    assert "active cases on average in the last week" in text
+
+
+def test_nominal_dates_are_shown_as_day_numbers(tmp_path):
+    text = printed(tmp_path, "Baltimore", 6e5, "options = {'dataset': 'historic'}")
+    assert "Highest on day 38" in text and "1918-" not in text
 
 
 def test_a_state_does_not_get_the_population_of_a_country(tmp_path):
