@@ -67,7 +67,8 @@ def tops(dataset):
     rows = []
     for name, cases, _ in countries(dataset):
         rise = cases.loc[: cases["active"].idxmax()]
-        for method, given in ((logistic, cases), (logistic, rise), (delay, cases)):
+        periods = [cases, rise, over_the_top(cases)]
+        for method, given in [*((logistic, days) for days in periods), (delay, cases)]:
             with suppress(em.DataError):
                 fit = method(given)
                 wrong = abs(top(fit) / cases["active"].max() - 1) > 0.25
