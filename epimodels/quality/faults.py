@@ -11,6 +11,7 @@ from epimodels._checks import COUNTS
 from epimodels.errors import DataError
 from epimodels.quality.backlogs import ceiling
 from epimodels.quality.recoveries import Finding, doubt_about_recoveries, false_zeros
+from epimodels.quality.rhythm import rhythm
 
 _DAY = pd.Timedelta(days=1)
 
@@ -133,6 +134,8 @@ def _steps(series: pd.Series) -> Iterator[Finding]:
     # Days without a report are left out, so that a weekly batch is not a backlog.
     usual = around.sum(axis=1) / (around > 0).sum(axis=1).clip(1)
     worth_saying = (rates >= 50) & (rates > 5 * usual)
+    if rhythm(series, len(series)).every > 7:  # such a batch has no neighbour within a week
+        worth_saying &= usual > 0
     for k in np.flatnonzero(worth_saying & (rates > ceiling(rates, hindsight=True))):
         message = (
             f"{name} rises by {steps[k]:,.0f} on {dates[k + 1]:%Y-%m-%d}, against about "

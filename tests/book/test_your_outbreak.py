@@ -70,6 +70,15 @@ def test_a_doubt_stands_in_place_of_the_reading(tmp_path, name, said, not_said):
     assert said in text and not_said not in text
 
 
+def test_fortnightly_reports_are_compared_with_each_other(tmp_path):
+    totals = em.load_cases("Brazil")["confirmed"].iloc[::14]
+    totals.asfreq("D").ffill().rename("Total cases").to_csv(tmp_path / "mine.csv")
+    before, last = totals.diff().iloc[-2:]
+    text = printed(tmp_path, "mine.csv", 2e8)
+    assert f"{last:,.0f} new cases in the last 14 days, after {before:,.0f}" in text
+    assert "people, likely" not in text
+
+
 def test_a_wave_can_be_chosen(tmp_path):
     text = printed(tmp_path, str(INPUTS / "two-waves.csv"), 1e6, "wave = 1")
     assert "The model peaks on 2031-03" in text

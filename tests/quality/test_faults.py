@@ -49,6 +49,10 @@ def test_the_united_kingdom_hardly_reports_recoveries():
     assert "few recoveries" in set(em.check_cases(em.load_cases("UK"))["check"])
 
 
+def test_fortnightly_batches_are_no_backlogs():
+    assert em.check_cases(sound()[["confirmed"]].iloc[::14].asfreq("D").ffill()).empty
+
+
 def closing(stay):
     """A thousand cases on one day, which close at a steady rate."""
     active = 1000 * np.exp(-np.arange(30) / stay)
