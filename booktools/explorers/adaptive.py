@@ -17,7 +17,7 @@ def build() -> Explorer:
         fit = em.adaptive.fit(brazil, em.population("Brazil"), window)
         r_e, replay = fit.params["r_e"].loc[_START:], fit.replay(_START)["active"]
         return Stop(
-            f"{window} days",
+            f"{window} daily counts",
             f"The reproduction number typically moves by {r_e.diff().abs().median():.2f} a day. "
             f"The replay misses by {(replay / active - 1).abs().mean():.0%} on average.",
             [line(r_e, "estimate", "black"), line(replay, "replay", "active", panel=1)],
@@ -26,7 +26,7 @@ def build() -> Explorer:
     return Explorer(
         slider="Window P",
         caption="Brazil in 2020, on the bundled Johns Hopkins counts. Above, the reproduction "
-        "number from the P days up to each date. Below, a replay: one unbroken run of the model "
+        "number from the P counts up to each date. Below, a replay: one unbroken run of the model "
         "from 15 May with those rates. A short window is noisy and a long one is late. Which "
         "would you put on a public dashboard?",
         alt="The reproduction number falls from about 2 to near 1, jaggedly for a short window. "

@@ -7,7 +7,7 @@ from booktools.explorers.parts import Axis, Explorer, Stop, day, guide, line, po
 
 _SCALE = 240_000
 _WINDOWS = range(10, 71)
-_PAPERS_WINDOW = 45
+_INFERRED_WINDOW = 45
 
 
 def build() -> Explorer:
@@ -42,5 +42,5 @@ def build() -> Explorer:
         x_range=(wave.index[0], wave.index[-1]),
         fixed=[points(wave["active"], "reported", "active")],
         stops=[stop(days) for days in _WINDOWS],
-        start=_WINDOWS.index(_PAPERS_WINDOW),
+        start=_WINDOWS.index(_INFERRED_WINDOW),
     )

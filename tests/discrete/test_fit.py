@@ -109,7 +109,7 @@ def test_the_joint_error_is_the_least_on_any_counts(new, headroom, nu):
     constant, joint, sequential = (
         discrete.fit(cases, population, breaks, strategy, nu) for strategy in STRATEGIES
     )
-    assert joint.error <= min(constant.error, sequential.error)
+    assert joint.error <= min(constant.error, sequential.error) + 1e-9  # a tie may round either way
     for found in (constant, joint, sequential):
         assert_sound(found)
 

@@ -19,6 +19,8 @@ def read(tmp_path):
         elif isinstance(source, str):
             source = INPUTS / f"{source}.csv"
         with warnings.catch_warnings(record=True, action="always") as caught:
+            # The garbage collector may warn at any time, about what another test left open.
+            warnings.simplefilter("ignore", ResourceWarning)
             cases = em.read_cases(source, *region, **options)
         assert {each.category for each in caught} <= {em.DataWarning}, [*map(str, caught)]
         return cases, "\n".join(str(each.message) for each in caught)
