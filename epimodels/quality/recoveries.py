@@ -111,13 +111,15 @@ def _standing(counts: pd.DataFrame) -> Finding | None:
     if not unresolved >= max(_MANY, 0.2 * confirmed[then]):
         return None
     day = counts.index[np.argmax(recovered == recovered[-1])]
-    cause = f"recovered stays at {recovered[-1]:,.0f} from {day:%Y-%m-%d}"
+    stays = f"stays at {recovered[-1]:,.0f}" if recovered[-1] else "is 0"
+    cause = f"recovered {stays} from {day:%Y-%m-%d}"
     message = f"{cause} although cases remain open, {_UNTRUSTED} from then on."
     return Finding(day, "recovered", "stops", message)
 
 
 def _too_slow(counts: pd.DataFrame, longest: float) -> Finding | None:
-    confirmed, recovered, _, active = counts.to_numpy().T
+    confirmed, recovered, deaths, active = counts.to_numpy().T
+    active = np.where(np.isnan(recovered + deaths), active, confirmed - recovered - deaths)
     # With no deaths given, they could explain the open cases unless most cases are open.
     if np.isnan(active).all() and (recovered[-1:] < confirmed[-1:] / 2).all():
         active = confirmed - recovered
