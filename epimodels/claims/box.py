@@ -29,7 +29,8 @@ def html(outcome: "Outcome") -> str:
     claim, colour = outcome.claim, _COLOURS[outcome.verdict]
     lines = [
         f'<span style="background: {colour}; color: white; border-radius: 3px; padding: 0 .4em">'
-        f"{outcome.verdict}</span> <i>In the paper: {escape(claim.where)} ({_KINDS[claim.kind]})</i>",
+        f"{outcome.verdict}</span> "
+        f"<i>In the paper: {escape(claim.where)} ({_KINDS[claim.kind]})</i>",
         f"<b>The paper's claim:</b> {escape(claim.statement)}",
         " ".join(f"{escape(label)}: <b>{escape(x)}</b>." for label, x in _comparison(outcome)),
         _spread(outcome) + _list_of_choices(outcome),
