@@ -74,7 +74,7 @@ def _target(claim: Claim) -> str:
     if claim.published is None or isinstance(claim.published, bool):
         return _show(claim.published)
     sign = BOUNDS[claim.relation][0] if claim.relation in BOUNDS else ""
-    target = f"{sign} {_show(claim.published)} {claim.unit}".strip()
+    target = _with_unit(f"{sign} {_show(claim.published)}", claim.unit)
     return f"{target} (we allow {_show(claim.tolerance)})" if claim.tolerance else target
 
 
@@ -85,7 +85,7 @@ def _found(outcome: "Outcome") -> str:
     if len(values) > 1:
         agreeing = f"under {sum(map(claim.agrees, values))} of {len(values)} choices"
         ends = dict.fromkeys(_show(_rounded(claim, end(values))) for end in (min, max))
-        span = f"{' to '.join(ends)} {claim.unit}".strip()
+        span = _with_unit(" to ".join(ends), claim.unit)
         found = f"holds {agreeing}" if claim.published is True else f"{span}; agrees {agreeing}"
     if outcome.as_printed is None:
         return found
@@ -181,7 +181,11 @@ def _rounded(claim: Claim, value: Value) -> Value:
 
 def _amount(claim: Claim, value: Value) -> str:
     is_number = isinstance(value, float) and math.isfinite(value)
-    return f"{_show(_rounded(claim, value))} {claim.unit * is_number}".strip()
+    return _with_unit(_show(_rounded(claim, value)), claim.unit * is_number)
+
+
+def _with_unit(number: str, unit: str) -> str:
+    return (number + unit if unit.startswith("%") else f"{number} {unit}").strip()
 
 
 def _show(value: Value) -> str:
@@ -189,4 +193,7 @@ def _show(value: Value) -> str:
         return "not given"
     if isinstance(value, bool):
         return "holds" if value else "fails"
-    return f"{value:,.10g}".replace("-", "−") if math.isfinite(value) else "undefined"
+    if not math.isfinite(value):
+        return "undefined"
+    shown = f"{value:.16f}".rstrip("0") if 1e-6 <= abs(value) < 1e-4 else f"{value:,.10g}"
+    return shown.replace("-", "−")
