@@ -150,7 +150,10 @@ def test_a_clean_installation(tmp_path, kind):
 )
 def test_the_oldest_versions_allowed(tmp_path):
     oldest = [requirement.replace(">=", "==") for requirement in NEEDED]
-    tools = [f"{name}=={locked({})[name]}" for name in ("pytest", "hypothesis", "nbclient")]
+    tools = [
+        f"{name}=={locked({})[name]}"
+        for name in ("pytest", "hypothesis", "beautifulsoup4", "nbclient")
+    ]
     python = clean_python(tmp_path, "--only-binary=:all:", *oldest, *tools)
     tests = ["tests", "--ignore=tests/book", "--ignore=tests/test_install.py"]
     options = ["-q", "-m", "not slow", "-o", "addopts=--import-mode=importlib"]

@@ -135,7 +135,7 @@ class TestTheWholeBook:
         whole = letters(text)
         for record in RECORDS:
             claim = Paper(record["chapter"]).claims[record["id"]]
-            assert letters(f"{record['verdict']} {claim.where}") in whole, claim.id
+            assert letters(f"{record['verdict']} In the paper: {claim.where}") in whole, claim.id
             assert re.search(rf"{letters(claim.where)}p\d+{openings([claim.statement])[0]}", whole)
         assert "● agrees, × disagrees" in text
 
