@@ -5,7 +5,7 @@ import tracemalloc
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-_LONG_SECONDS = 20
+_LONG_SECONDS = 1
 
 
 class Measured(NamedTuple):
@@ -17,7 +17,7 @@ class Measured(NamedTuple):
 def measure(job: Callable[[], Any], *, memory: bool = True) -> Measured:
     """The best of up to 50 runs in two seconds, and the peak allocation in one more.
 
-    Tracing slows a job several times over, so a long one is not traced.
+    Tracing slows plain Python many times over, so a long one is not traced.
     """
     times: list[float] = []
     while len(times) < 50 and sum(times) < 2:
