@@ -1,6 +1,7 @@
 """One forecast, from the counts up to its origin."""
 
 import warnings
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from epimodels.errors import DataError, DataWarning
 from epimodels.forecast import members, rules
 from epimodels.forecast.rules import LEVELS
 from epimodels.quality import backlogs, doubts
-from epimodels.quality.recoveries import doubt_about_active
+from epimodels.quality.recoveries import Finding, doubt_about_active
 from epimodels.quality.rhythm import completed, rhythm
 
 #: The values that ``method`` can take.
@@ -123,10 +124,13 @@ class Forecaster:
         table.attrs = {"used": [n for n in names if n not in left_out], "left_out": left_out}
         return table
 
-    def _by_model(self, method: str) -> Floats | str:
+    @cached_property
+    def _doubt_about_active(self) -> Finding | None:
         # The last weeks, which are all that a member sees, need not show that recoveries were lost.
-        reads_active = method in members.READ_ACTIVE and "active" in self._cases
-        if reads_active and (doubt := doubt_about_active(self._cases)):
+        return doubt_about_active(self._cases) if "active" in self._cases else None
+
+    def _by_model(self, method: str) -> Floats | str:
+        if method in members.READ_ACTIVE and (doubt := self._doubt_about_active):
             return f"{doubt.message} The trend and the ensemble do not need it."
         try:
             return members.guess(method, self.mended, self.population)
