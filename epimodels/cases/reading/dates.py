@@ -1,13 +1,14 @@
 """Dates as people write them. A whole column is read in one way, or not at all."""
 
 import re
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from epimodels.cases.reading.headings import words
 from epimodels.cases.reading.numerals import FORMULA, NO_VALUE
-from epimodels.errors import DataError
+from epimodels.cases.reading.table import Table
 
 MAX_DAYS = 100_000
 
@@ -66,14 +67,12 @@ def month_number(text: str) -> str:
     return _MONTH_OF.get("".join(words(text)), text)
 
 
-def parse_dates(
-    texts: pd.Series, dayfirst: bool | None, where: str, from_1904: bool = False
-) -> pd.Series:
-    """The dates in `texts`, which is indexed by line. In errors, `where` precedes the line."""
+def parse_dates(table: Table, texts: pd.Series, dayfirst: bool | None) -> pd.Series:
+    """The dates in `texts`, which is indexed by line."""
     distinct = texts.drop_duplicates()
     if len(distinct) > 2 * MAX_DAYS:
-        raise DataError(f"{where} {distinct.index[MAX_DAYS]}: the limit is {MAX_DAYS:,} days.")
-    fields = [_fields(text, "1904-01-01" if from_1904 else _EPOCH) for text in distinct]
+        raise table.error(f"the limit is {MAX_DAYS:,} days.", distinct.index[MAX_DAYS])
+    fields = [_fields(text, "1904-01-01" if table.from_1904 else _EPOCH) for text in distinct]
     readings = {
         name: pd.to_datetime(
             [_iso(each, order) for each in fields], format="%Y-%m-%d", errors="coerce"
@@ -83,7 +82,7 @@ def parse_dates(
     }
     if not _share_of_steps(readings["year first"], 7) > 0.5:
         del readings["year first"]  # rare with a year of two digits, so it needs evidence
-    dates = _choose(readings, distinct, where)
+    dates = _choose(table, readings, distinct)
     return pd.Series(dates[pd.Index(distinct).get_indexer(texts)], index=texts.index)
 
 
@@ -122,9 +121,11 @@ def _share_of_steps(dates: pd.DatetimeIndex, at_most: int) -> float:
     return float(np.mean(steps <= at_most * _DAY)) if steps.size else 0.0
 
 
-def _choose(
-    readings: dict[str, pd.DatetimeIndex], texts: pd.Series, where: str
-) -> pd.DatetimeIndex:
+def _refusal(table: Table, texts: pd.Series, k: int, cause: str) -> Exception:
+    return table.error(f"{texts.iloc[k][:60]!r} {cause}", texts.index[k])
+
+
+def _choose(table: Table, readings: dict[str, pd.DatetimeIndex], texts: pd.Series) -> pd.Index:
     whole = {name: dates for name, dates in readings.items() if not dates.hasnans}
     daily = {name: dates for name, dates in readings.items() if _share_of_steps(dates, 1) > 0.5}
     # One slip can leave only the wrong reading whole; consecutive days give the right one away.
@@ -133,33 +134,28 @@ def _choose(
         nearest = min(slipped or readings.values(), key=lambda dates: dates.isna().sum())
         k = int(np.argmax(nearest.isna()))
         if texts.iloc[k] == FORMULA:
-            raise DataError(f"{where} {texts.index[k]}: the date {NO_VALUE}")
-        raise DataError(
-            f"{where} {texts.index[k]}: {texts.iloc[k][:60]!r} is not a date, or is not written "
-            "like the others or as dayfirst says. Give it a day, a month and a year (1678 to "
-            "2261), as in 2020-04-30."
+            raise table.error(f"the date {NO_VALUE}", texts.index[k])
+        cause = (
+            "is not a date, or is not written like the others or as dayfirst says. Give it a day, "
+            "a month and a year (1678 to 2261), as in 2020-04-30."
         )
+        raise _refusal(table, texts, k, cause)
     (name, dates), *others = sorted(whole.items(), key=lambda reading: reading[0] not in daily)
     for other_name, other in others:
         monthly = (other.day == 1).all()
         if not dates.equals(other) and (name not in daily or other_name in daily or monthly):
             k = int(np.argmax(dates != other))
             cure = "Pass dayfirst=True or dayfirst=False, or write the dates as in 2020-04-30."
-            raise DataError(
-                f"{where} {texts.index[k]}: {texts.iloc[k]!r} could be {dates[k]:%Y-%m-%d} "
-                f"({name}) or {other[k]:%Y-%m-%d} ({other_name}). {cure}"
-            )
+            both = f"{dates[k]:%Y-%m-%d} ({name}) or {other[k]:%Y-%m-%d} ({other_name})"
+            raise _refusal(table, texts, k, f"could be {both}. {cure}")
     return dates
 
 
-def refuse_strays(read: pd.Series, written: pd.Series, where: str, any_order: bool) -> None:
-    """Refuse a date far from the rest or, unless rows come in `any_order`, from its neighbour."""
+def refuse_strays(table: Table, read: pd.Series, written: pd.Series) -> None:
+    """Refuse a date far from the rest or, except in a line list, from its neighbour."""
     firsts = ~written.duplicated().to_numpy()
     dates, texts = pd.DatetimeIndex(read[firsts]), written[firsts]
-
-    def refuse(k: int, cause: str) -> DataError:
-        return DataError(f"{where} {texts.index[k]}: {texts.iloc[k]!r} {cause}")
-
+    refuse = partial(_refusal, table, texts)
     order = np.argsort(dates)
     steps = np.diff(dates[order].to_numpy("datetime64[D]")) / _DAY
     if steps.sum() >= MAX_DAYS:
@@ -169,7 +165,7 @@ def refuse_strays(read: pd.Series, written: pd.Series, where: str, any_order: bo
         for k, gap, rest in ((order[0], steps[0], steps[1:]), (order[-1], steps[-1], steps[:-1])):
             if gap > max(300, 10 * rest.max()):
                 raise refuse(k, f"is {gap:,.0f} days from any other date. Mend it or delete it.")
-    if any_order or dates.is_monotonic_increasing or dates.is_monotonic_decreasing:
+    if table.request.line_list or dates.is_monotonic_increasing or dates.is_monotonic_decreasing:
         return
     # A spreadsheet set to another country converts the dates that it can, wrongly, and leaves
     # the rest as text.

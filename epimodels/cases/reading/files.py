@@ -9,12 +9,13 @@ import zlib
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path, PurePosixPath
-from typing import IO, Any, NamedTuple
+from typing import IO, Any
 
 import pandas as pd
 
 from epimodels.cases.reading import workbooks
 from epimodels.cases.reading.request import Request, listed
+from epimodels.cases.reading.table import Table
 from epimodels.errors import DataError
 
 MAX_BYTES = 500_000_000
@@ -57,25 +58,14 @@ _OTHER_ZIPS = {
 _CODE_PAGES = [f"cp{n}" for n in (1252, 1250, 1251, *range(1253, 1259), 932, 936, 949, 950)]
 
 
-class Layout(NamedTuple):
-    """One way to split a source into cells: by one delimiter, or as one sheet."""
-
-    name: str
-    text: Callable[[], IO[str]]
-    delimiter: str = ""  # none for a sheet or a frame, whose text is written here with commas
-    sheet: str = ""
-    hidden: bool = False
-    from_1904: bool = False
-
-
-def sources(given: Any, request: Request) -> Iterator[list[Layout]]:
+def sources(given: Any, request: Request) -> Iterator[list[Table]]:
     """For each file or frame in `given`, the ways to split it."""
     is_list = isinstance(given, Sequence) and not isinstance(given, str | bytes)
     if is_list and not given:
         raise DataError("There is no CSV, TSV or xlsx file in an empty list.")
     for each in given if is_list else [given]:
         if isinstance(each, pd.DataFrame | pd.Series):
-            yield [Layout("the DataFrame", partial(io.StringIO, _frame_as_text(each)))]
+            yield [Table("the DataFrame", request, partial(io.StringIO, _frame_as_text(each)))]
         elif isinstance(each, str | os.PathLike):
             yield from _from_path(each, request)
         elif hasattr(each, "read"):
@@ -96,7 +86,7 @@ def _frame_as_text(given: pd.DataFrame | pd.Series) -> str:
     return frame.to_csv(index=says_something and not is_repeated, float_format=workbooks.as_text)
 
 
-def _from_path(given: str | os.PathLike[str], request: Request) -> Iterator[list[Layout]]:
+def _from_path(given: str | os.PathLike[str], request: Request) -> Iterator[list[Table]]:
     if "://" in str(given):
         raise DataError(f"{given} is an address. Download the file, and pass its path.")
     path = Path(given).expanduser()
@@ -111,7 +101,7 @@ def _from_path(given: str | os.PathLike[str], request: Request) -> Iterator[list
         raise DataError(f"{path} cannot be read: {error.strerror}. Check the path.") from None
 
 
-def _from_open_file(file: IO[Any], request: Request) -> Iterator[list[Layout]]:
+def _from_open_file(file: IO[Any], request: Request) -> Iterator[list[Table]]:
     name = getattr(file, "name", None)
     name = Path(name).name if name and isinstance(name, str) else "the open file"
     held, encoding = io.BytesIO(), None
@@ -128,7 +118,9 @@ def _from_open_file(file: IO[Any], request: Request) -> Iterator[list[Layout]]:
     if not held.tell():
         raise DataError(f"{name} is empty, or was already read to its end. Open it afresh.")
     opener = partial(io.BytesIO, held.getvalue())
-    yield from [_text(name, opener, encoding, [])] if encoding else _unpacked(name, opener, request)
+    yield from (
+        [_text(name, opener, request, encoding)] if encoding else _unpacked(name, opener, request)
+    )
 
 
 def _tables(names: list[str], folder: object, request: Request) -> list[str]:
@@ -147,7 +139,7 @@ def _tables(names: list[str], folder: object, request: Request) -> list[str]:
 
 def _unpacked(
     name: str, opener: Opener, request: Request, is_inside: bool = False
-) -> Iterator[list[Layout]]:
+) -> Iterator[list[Table]]:
     with opener() as file:
         start = file.read(512)
         is_gzip, is_zip = start.startswith(b"\x1f\x8b"), start.startswith(b"PK\x03\x04")
@@ -158,7 +150,7 @@ def _unpacked(
     if start[257:262] == b"ustar":
         raise _other_format(name, "a tar archive")
     if not packed:
-        yield _text(name, opener, request.encoding, [*request.named, request.region or ""])
+        yield _text(name, opener, request, request.encoding)
         return
     try:
         archive = zipfile.ZipFile(io.BytesIO(packed)) if is_zip else None
@@ -168,10 +160,7 @@ def _unpacked(
         for part in _OTHER_ZIPS.keys() & names:
             raise _other_format(name, _OTHER_ZIPS[part])
         if archive and "[Content_Types].xml" in names:
-            yield [
-                Layout(name, text, sheet=title, hidden=hidden, from_1904=from_1904)
-                for text, title, hidden, from_1904 in workbooks.sheets(name, archive, packed)
-            ]
+            yield workbooks.sheets(name, archive, packed, request)
         elif is_inside:
             raise _other_format(name, "an archive within an archive")
         elif archive:
@@ -211,9 +200,9 @@ def _blocks(name: str, opener: Opener) -> Iterator[bytes]:
             yield block
 
 
-def _text(name: str, opener: Opener, encoding: str | None, expected: list[str]) -> list[Layout]:
-    """The layouts of a text file. Names `expected` in it help to tell code pages apart."""
-    encoding = encoding or _encoding(name, opener, expected)
+def _text(name: str, opener: Opener, request: Request, encoding: str | None) -> list[Table]:
+    """The ways to split a text file."""
+    encoding = encoding or _encoding(name, opener, [*request.named, request.region or ""])
     opening = ""
     try:
         for block in codecs.iterdecode(_blocks(name, opener), encoding):
@@ -235,10 +224,11 @@ def _text(name: str, opener: Opener, encoding: str | None, expected: list[str]) 
         raise _other_format(name, "JSON")
     if opening.startswith("version https://git-lfs"):
         raise DataError(f"{name} only points to a file kept by Git LFS. Download the file itself.")
-    return [Layout(name, lambda: io.TextIOWrapper(opener(), encoding), each) for each in ",;\t|"]
+    return [Table(name, request, lambda: io.TextIOWrapper(opener(), encoding), x) for x in ",;\t|"]
 
 
 def _encoding(name: str, opener: Opener, expected: list[str]) -> str:
+    """The encoding of a text file. Names `expected` in it help to tell code pages apart."""
     with opener() as file:
         start = file.read(400)
     for mark, encoding in _MARKS.items():

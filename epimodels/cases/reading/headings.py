@@ -97,6 +97,11 @@ def words(heading: str) -> tuple[str, ...]:
     return tuple(part for word in found for part in _unglued(word))
 
 
+def says(heading: str, any_of: Iterable[str]) -> bool:
+    """Whether `heading` has one of the words `any_of`."""
+    return not set(words(heading)).isdisjoint(any_of)
+
+
 def _unglued(word: str) -> tuple[str, ...]:
     """Split "newcases", which is "NewCases" once its case is lost."""
     if word not in _KNOWN:
@@ -108,16 +113,15 @@ def _unglued(word: str) -> tuple[str, ...]:
 
 def says_cumulative(heading: str) -> bool | None:
     """Whether `heading` calls its counts running totals or new ones; None if it does neither."""
-    found = set(words(heading))
-    if found & _CUMULATIVE or words(heading)[-2:] == ("to", "date"):
+    if says(heading, _CUMULATIVE) or words(heading)[-2:] == ("to", "date"):
         return True
     # "Total new cases" are new.
-    return False if found & (_DAILY | WEEKLY) else True if found & _TOTAL else None
+    return False if says(heading, _DAILY | WEEKLY) else says(heading, _TOTAL) or None
 
 
 def subjects(heading: str) -> list[str]:
     """The counts that `heading` mentions, whatever else it says."""
-    return [role for role, names in _SUBJECTS.items() if names & set(words(heading))]
+    return [role for role, names in _SUBJECTS.items() if says(heading, names)]
 
 
 def as_count(heading: str) -> Count | None:
@@ -142,7 +146,7 @@ def is_derived(heading: str) -> bool:
     divides = subjects(heading) != ["confirmed"]
     text = " ".join(words(heading.replace("/", " per " if divides else " ")))
     divided = re.search(r" (per|por|by) (total |all )?(cas|confirm|people|person|pop)", text)
-    return bool(divided or _DERIVED & set(words(heading)))
+    return bool(divided) or says(heading, _DERIVED)
 
 
 def is_another_thing(heading: str) -> bool:
@@ -158,7 +162,7 @@ def resembles(heading: str) -> bool:
 
 def units(heading: str) -> list[str]:
     """The units of time that `heading` mentions, the shortest first."""
-    return [unit for unit, names in _UNITS.items() if names & set(words(heading))]
+    return [unit for unit, names in _UNITS.items() if says(heading, names)]
 
 
 def date_rank(heading: str) -> int:

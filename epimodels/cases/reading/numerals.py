@@ -1,10 +1,12 @@
 """Counts as people write them: 1,234 or 1.234 or 1 234, with a decimal point or comma."""
 
 import re
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 
+from epimodels.cases.reading.table import Table
 from epimodels.errors import DataError
 
 FORMULA = "=formula"  # stands for a workbook's formula that has no stored value
@@ -34,23 +36,32 @@ def is_number(text: str) -> bool:
     return any(pattern.fullmatch(text) for pattern in _PATTERNS.values())
 
 
+def sample(texts: pd.Series, size: int) -> list[str]:
+    """Those of a column's first `size` distinct cells that have a value."""
+    return [text for text in texts.unique()[:size] if not is_empty(text)]
+
+
+def mostly(test: Callable[[str], object], texts: pd.Series, share: float = 0.5) -> bool:
+    """Whether at least `share` of a column's first values pass `test`."""
+    passes = [bool(test(text)) for text in sample(texts, 30)]
+    return bool(passes) and sum(passes) >= share * len(passes)
+
+
 def is_label(texts: pd.Series) -> bool:
     """Whether a column holds mostly names, not numbers."""
-    sample = [text for text in texts.unique()[:50] if not is_empty(text)]
-    return sum(map(is_number, sample)) < len(sample) / 2
+    first = sample(texts, 50)
+    return sum(map(is_number, first)) < len(first) / 2
 
 
-def parse_counts(cells: pd.DataFrame, decimal: str | None, where: str, usual: str) -> pd.DataFrame:
-    """The numbers in `cells`, all read with one decimal mark. Empty cells become NaN.
-
-    `usual` is the decimal mark that goes with the file's delimiter, if one does.
-    """
+def parse_counts(table: Table, columns: list[str]) -> pd.DataFrame:
+    """The numbers in `columns`, all read with one decimal mark. Empty cells become NaN."""
+    cells, decimal = table.cells[columns], table.request.decimal
     texts = [text for text in pd.unique(cells.to_numpy().ravel()) if not is_empty(text)]
 
     def refuse(text: str, cause: str) -> DataError:
         row, column = np.argwhere(cells.to_numpy() == text)[0]
-        place = f"{where} {cells.index[row]}, column {cells.columns[column]!r}"
-        return DataError(f"{place}: {text[:60]!r} {cause}")
+        line = f"{cells.index[row]}, column {columns[column]!r}"
+        return table.error(f"{text[:60]!r} {cause}", line)
 
     readings = {mark: _read(texts, mark) for mark in (decimal or ".,")}
     # Counts are whole, so 1.234 is a thousand and more unless other cells rule that out.
@@ -67,7 +78,8 @@ def parse_counts(cells: pd.DataFrame, decimal: str | None, where: str, usual: st
         either = [text for text in texts if _EITHER.fullmatch(text)]
         fractions = values[values % 1 > 0]
         outvoted = fractions.index.isin(either).sum() > len(fractions) / 2
-        unsupported = either and len(either) == len(texts) and usual not in ("", mark)
+        usual = {",": ".", ";": ","}.get(table.delimiter, mark)  # the mark that goes with it
+        unsupported = either and len(either) == len(texts) and usual != mark
         if outvoted or unsupported:
             raise refuse(
                 fractions.index[fractions.index.isin(either)][0] if outvoted else either[0],

@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 from epimodels.cases.reading import headings
 from epimodels.cases.reading.dates import looks_like_date
 from epimodels.cases.reading.numerals import is_label, is_number
-from epimodels.cases.reading.request import Request, listed
+from epimodels.cases.reading.request import listed
 from epimodels.cases.reading.rows import keys, place_columns
-from epimodels.cases.reading.tables import Table
+from epimodels.cases.reading.table import Table
 from epimodels.errors import DataError
 
 _UNASSIGNED = {"unknown", "unassigned"}  # whose cases move to other places in time
@@ -26,61 +26,49 @@ _NOT_THE_SUM = (
 )
 
 
-def name_places(
-    table: Table,
-    cells: pd.DataFrame,
-    counts: pd.DataFrame,
-    chosen: dict[str, str],
-    request: Request,
-) -> pd.DataFrame:
-    """`counts`, whose rows match `cells`, indexed by place and date, without sums of other rows."""
-    levels, days = place_columns(cells, chosen), counts.index.to_numpy()
+def name_places(table: Table, counts: pd.DataFrame) -> pd.DataFrame:
+    """`counts`, which has the rows of `table`, by place and date, without sums of other rows."""
+    cells, levels, days = table.cells, place_columns(table), counts.index.to_numpy()
     names = pd.DataFrame({x: keys(cells[x]).to_numpy() for x in levels}, range(len(cells)))
     rest = [x for x in cells if x not in (*levels, *counts) and not headings.date_rank(x)]
-    for heading in rest if request.total else ():
+    for heading in rest if table.request.total else ():
         if is_label(cells[heading]) and not looks_like_date(cells[heading].iloc[0]):
             split = names.assign(**{heading: keys(cells[heading]).to_numpy()})
             before, after = (x.assign(**{"": days}).duplicated().sum() for x in (names, split))
             names = split if after < before else names
     varying = [x for x in names if names[x].nunique() > 1]
     for heading in [x for x in varying if x not in levels][len(varying) == 1 :]:
-        request.notes.append(
-            f"{table.name}: total=True also added up the groups in {heading!r}: "
-            f"{listed(cells[heading].unique())}."
-        )
+        groups = listed(cells[heading].unique())
+        table.note(f"total=True also added up the groups in {heading!r}: {groups}.")
     place, keep = np.full(len(cells), "", object), np.ones(len(cells), bool)
     if varying and counts.index.is_unique:
-        request.notes.append(f"{table.name}: the rows come from several values of {varying[0]!r}.")
+        table.note(f"the rows come from several values of {varying[0]!r}.")
     elif varying:
         codes = names.groupby(varying, sort=False).ngroup()
         firsts = cells[varying[::-1]].to_numpy()[~codes.duplicated().to_numpy()]
         labels = pd.Series([", ".join(filter(None, row)) for row in firsts], dtype=object)
         labels += labels.groupby(labels).cumcount().map(lambda k: f" ({k + 1})" if k else "")
         place = labels.to_numpy()[codes]
-        keep = _without_sums(table, cells, names, counts, request.notes)
+        keep = _without_sums(table, names, counts)
         size = counts[counts.count().idxmax()][keep]
-        keep[keep] = _without_a_named_sum(table, place[keep], size, request.notes)
+        keep[keep] = _without_a_named_sum(table, place[keep], size)
     counts = counts.set_axis(pd.MultiIndex.from_arrays([place, days], names=["place", "date"]))
-    return _without_repeats(table, cells[keep], counts[keep], request)
+    return _without_repeats(table.rows(keep), counts[keep])
 
 
-def _without_sums(
-    table: Table, cells: pd.DataFrame, names: pd.DataFrame, counts: pd.DataFrame, notes: list[str]
-) -> NDArray[np.bool_]:
+def _without_sums(table: Table, names: pd.DataFrame, counts: pd.DataFrame) -> NDArray[np.bool_]:
     """Which rows to keep: on a day when a place has a row for its whole, not those of its parts."""
     days, counts = counts.index.to_numpy(), counts.reset_index(drop=True)
     size, has_counts = counts[counts.count().idxmax()], counts.notna().any(axis=1)
     keep = pd.Series(True, names.index)
     for k, level in reversed(list(enumerate(names))):
-        texts = cells[level].reset_index(drop=True)
+        texts = table.cells[level].reset_index(drop=True)
         parent = names.assign(**{"": 0}).groupby(["", *names.columns[:k]]).ngroup()
         said = texts.isin([x for x in texts.unique() if headings.is_total(x)])
         is_bare = names.iloc[:, :k].eq(names[level], axis=0).any(axis=1) | (names[level] == "")
         if (names[level][said].groupby([parent[said], days[said]]).nunique() > 1).any():
-            raise DataError(
-                f"{table.name}: {listed(texts[said].unique())} are all sums of other rows. Choose "
-                "one with region=."
-            )
+            sums = listed(texts[said].unique())
+            raise table.error(f"{sums} are all sums of other rows. Choose one with region=.")
         for is_sure, marked in ((True, said), (False, is_bare & ~said)):
             if not marked.any():
                 continue
@@ -101,16 +89,12 @@ def _without_sums(
             # Johns Hopkins leaves the mainland blank.
             doubtful = shared & marked & ~is_sum & ((texts != "") | (not table.was_wide))
             for row in np.flatnonzero(doubtful)[:1]:
-                notes.append(
-                    f"{table.name}: the rows whose {level!r} is {texts[row]!r} were "
-                    + (_NEAR_THE_SUM if is_near[row] else _NOT_THE_SUM)
-                )
+                done = _NEAR_THE_SUM if is_near[row] else _NOT_THE_SUM
+                table.note(f"the rows whose {level!r} is {texts[row]!r} were {done}")
     return keep.to_numpy(copy=True)
 
 
-def _without_a_named_sum(
-    table: Table, place: NDArray[np.object_], size: pd.Series, notes: list[str]
-) -> NDArray[np.bool_]:
+def _without_a_named_sum(table: Table, place: np.ndarray, size: pd.Series) -> NDArray[np.bool_]:
     """Which rows to keep, if the largest place is the sum of the rest, as a nation of states."""
     largest = size.groupby(place).max().fillna(0).idxmax()
     mine = place == largest
@@ -125,79 +109,75 @@ def _without_a_named_sum(
     # Places in fixed proportions, such as 1 : 2 : 3, can add up by chance.
     shares = (parts.max() / own).round(3).dropna()
     is_sum = shares.nunique() >= 5 and gap < 0.002 * own.sum()
-    notes.append(
-        f"{table.name}: {largest!r} equals the sum of the other places, "
-        + ("so it was read in place of them." if is_sum else "and was added to them.")
-        + " If it stands for them all, choose it with region=."
-    )
+    done = "so it was read in place of them" if is_sum else "and was added to them"
+    cure = "If it stands for them all, choose it with region=."
+    table.note(f"{largest!r} equals the sum of the other places, {done}. {cure}")
     return ~(beside & is_sum)
 
 
-def _without_repeats(
-    table: Table, cells: pd.DataFrame, counts: pd.DataFrame, request: Request
-) -> pd.DataFrame:
-    repeated = counts.index.duplicated(keep=False)
-    if repeated.any() and len(counts.index.unique("place")) > 1:
+def _without_repeats(table: Table, counts: pd.DataFrame) -> pd.DataFrame:
+    """`counts` with one row for each place and date."""
+    if counts.index.has_duplicates and len(counts.index.unique("place")) > 1:
         # Publishers leave a row of zeros behind when they merge two spellings of a place.
         has_people = counts.any(axis=1)
         is_spare = (~has_people & has_people.groupby(level=[0, 1]).transform("any")).to_numpy()
         for place, day in counts.index[is_spare][:1]:
-            request.notes.append(
-                f"{table.name}: {place!r} has a second row for {day:%Y-%m-%d} with only zeros, "
-                f"which was left out ({is_spare.sum():,} in all)."
+            table.note(
+                f"{place!r} has a second row for {day:%Y-%m-%d} with only zeros, which was left "
+                f"out ({is_spare.sum():,} in all)."
             )
-        cells, counts = cells[~is_spare], counts[~is_spare]
-        repeated = counts.index.duplicated(keep=False)
-    if not repeated.any():
+        table, counts = table.rows(~is_spare), counts[~is_spare]
+    if counts.index.is_unique:
         return counts
-    is_new = (
-        all(headings.says_cumulative(x) is False for x in counts) or request.cumulative is False
-    )
-    # Rows that agree in their counts may still be two groups of people.
-    distinct = ~cells.assign(**{"": counts.index.codes[1]}).duplicated().to_numpy()
-    clashes = counts.index[distinct].duplicated()
-    if request.total and is_new:
-        request.notes.append(f"{table.name}: total=True added up the rows that share a date.")
+    are_new = all(headings.says_cumulative(x) is False for x in counts)
+    if table.request.total and (are_new or table.request.cumulative is False):
+        table.note("total=True added up the rows that share a date.")
         return counts.groupby(level=["place", "date"]).sum(min_count=1)
+    # Rows that agree in their counts may still be two groups of people.
+    distinct = ~table.cells.assign(**{"": counts.index.codes[1]}).duplicated().to_numpy()
+    clashes = counts.index[distinct].duplicated()
     # Counts that only mark each row, or number the rows.
     are_marks = (counts.max() <= 1) | (counts.diff().iloc[1:] == 1).all()
     if (~distinct).sum() + clashes.sum() > 1 and are_marks.all() and counts.iloc[:, 0].all():
         raise DataError(f"{table.name} has a row a case, not a row a date. Pass line_list=True.")
-    if clashes.any():
-        clash = counts.index[distinct][clashes][0]
-        rows = cells[counts.index.isin([clash])]
-        apart = [name for name in rows if name not in counts and rows[name].nunique() > 1]
-        labels = [
-            x for x in apart if not any(map(is_number, rows[x])) and not headings.date_rank(x)
-        ]
-        cure = "Keep one row for each date."
-        if labels and all(map(headings.as_count, rows[labels[0]])):
-            cure = f"Give each of {listed(rows[labels[0]].unique())} a column of its own."
-        elif request.total:
-            cure += " If the counts are new cases, cumulative=False lets total=True add them up."
-        elif labels:
-            cure = (
-                f"The column {labels[0]!r} tells them apart ({listed(rows[labels[0]].unique())}): "
-                "choose one with region=. If they are separate groups of cases, total=True adds "
-                "them up."
-            )
-        elif codes := [x for x in apart if {"id", "code", "fips"} & set(headings.words(x))]:
-            cure += (
-                f" If {codes[0]!r} is a place, name it with columns={{'region': ...}}, "
-                "and pass region= or total=True."
-            )
+    for clash in counts.index[distinct][clashes][:1]:
+        rows = table.cells[counts.index.isin([clash])].drop(columns=counts.columns)
         raise DataError(
-            f"{table.where}s {rows.index[0]} and {rows.index[1]} are both for {clash[1]:%Y-%m-%d}, "
-            f"and they differ. {cure}"
+            f"{table.name}, {table.line_word}s {rows.index[0]} and {rows.index[1]} are both for "
+            f"{clash[1]:%Y-%m-%d}, and they differ. {_how_to_part(rows, table.request.total)}"
         )
-    request.notes.append(
-        f"{table.name}: the row for {counts.index[repeated][0][1]:%Y-%m-%d} is repeated, and was "
-        f"read once ({(~distinct).sum():,} left out in all)."
+    _, day = counts.index[counts.index.duplicated(keep=False)][0]
+    table.note(
+        f"the row for {day:%Y-%m-%d} is repeated, and was read once ({(~distinct).sum():,} left "
+        "out in all)."
     )
     return counts[distinct]
 
 
-def add_up(table: Table, stocks: pd.DataFrame, request: Request) -> pd.DataFrame:
+def _how_to_part(rows: pd.DataFrame, total: bool) -> str:
+    """The cure for `rows`, given without their counts, that have one place and date."""
+    apart = [name for name in rows if rows[name].nunique() > 1]
+    labels = [x for x in apart if not any(map(is_number, rows[x])) and not headings.date_rank(x)]
+    cure = "Keep one row for each date."
+    if labels and all(map(headings.as_count, rows[labels[0]])):
+        return f"Give each of {listed(rows[labels[0]].unique())} a column of its own."
+    if total:
+        return f"{cure} If the counts are new cases, cumulative=False lets total=True add them up."
+    if labels:
+        return (
+            f"The column {labels[0]!r} tells them apart ({listed(rows[labels[0]].unique())}): "
+            "choose one with region=. If they are separate groups of cases, total=True adds "
+            "them up."
+        )
+    if codes := [x for x in apart if headings.says(x, ["id", "code", "fips"])]:
+        cure += (
+            f" If {codes[0]!r} is a place, name it with columns={{'region': ...}}, "
+            "and pass region= or total=True."
+        )
+    return cure
+
+
+def add_up(table: Table, stocks: pd.DataFrame) -> pd.DataFrame:
     """Sum running totals and active cases over places.
 
     A day's sum is that of the day's rows, and of the places that only missed their report.
@@ -210,24 +190,24 @@ def add_up(table: Table, stocks: pd.DataFrame, request: Request) -> pd.DataFrame
             f"{table.name} has one row a place, on differing dates, so it is no series in time. "
             "Join the reports of several days, with a column for each report's date."
         )
-    is_gone = size.isna() & ~_missed(table, size, request)
-    sums = {}
+    is_gone = size.isna() & ~_missed(table, size)
+    sums, absent = {}, table.request.absent
     for role in stocks:
         given = stocks[role].unstack("place").reindex_like(size)
-        filled = given.ffill() if request.absent else given.interpolate("time", limit_area="inside")
+        filled = given.ffill() if absent else given.interpolate("time", limit_area="inside")
         filled = filled.mask(filled.isna() & size.isna(), given.ffill())
         # A place is listed from its first case. A column that it stops filling has no sum.
         filled = filled.mask(is_gone | given.ffill().isna(), 0)
         sums[role] = filled.sum(axis=1, skipna=False).where(given.notna().any(axis=1))
         if (given.isna() & size.notna())[sums[role].notna()].any(axis=None):
-            request.notes.append(
-                f"{table.name}: not all the places that were summed give every count on every "
-                "date. Each counts as 0 before its first report, and is interpolated between them."
+            table.note(
+                "not all the places that were summed give every count on every date. Each counts "
+                "as 0 before its first report, and is interpolated between them."
             )
     return pd.DataFrame(sums)
 
 
-def _missed(table: Table, size: pd.DataFrame, request: Request) -> NDArray[np.bool_]:
+def _missed(table: Table, size: pd.DataFrame) -> NDArray[np.bool_]:
     """Where a place has no row, and yet its people are in no other place's row."""
     values, is_there = size.fillna(0).to_numpy(), size.notna().to_numpy()
     steps = np.diff(values, axis=0, prepend=0, append=values[-1:])
@@ -250,31 +230,28 @@ def _missed(table: Table, size: pd.DataFrame, request: Request) -> NDArray[np.bo
             )
             if taken_in >= _MOST_OF * last and is_given_back:
                 taken_in -= _MOST_OF * last
-            elif request.absent:
+            elif table.request.absent:
                 missed[day:back, k] = True
-            elif _UNASSIGNED & set(headings.words(size.columns[k])):
+            elif headings.says(size.columns[k], _UNASSIGNED):
                 continue
             elif is_final and back - day > _LATE:
                 ended.append(size.columns[k])
                 if min(last, sums[day - 1] - sums[day]) > 0.1 * sums.max():
-                    raise DataError(
-                        f"{table.name}: {ended[-1]!r} has no row after "
-                        f"{size.index[day - 1]:%Y-%m-%d}, and no other place takes over its count "
-                        f"of {last:,.0f}. If it had no more cases, pass absent='zero'. If not, "
-                        "delete its rows, or all the later ones."
+                    raise table.error(
+                        f"{ended[-1]!r} has no row after {size.index[day - 1]:%Y-%m-%d}, and no "
+                        f"other place takes over its count of {last:,.0f}. If it had no more "
+                        "cases, pass absent='zero'. If not, delete its rows, or all the later ones."
                     )
             elif is_final or back - day <= _LONG_GAP or sums[day] < sums[day - 1]:
                 missed[day:back, k] = True
-    if missed.any() and not request.absent:
+    if missed.any() and not table.request.absent:
         day, k = np.argwhere(missed)[0]
-        request.notes.append(
-            f"{table.name}: the places that were summed do not all report on every date: "
-            f"{size.columns[k]!r} misses {size.index[day]:%Y-%m-%d} ({missed.sum():,} missed in "
-            "all). Each is interpolated between reports, or keeps its last count."
+        table.note(
+            f"the places that were summed do not all report on every date: {size.columns[k]!r} "
+            f"misses {size.index[day]:%Y-%m-%d} ({missed.sum():,} missed in all). Each is "
+            "interpolated between reports, or keeps its last count."
         )
     if ended:
-        request.notes.append(
-            f"{table.name}: the rows of {listed(ended)} end early, and later sums leave them out. "
-            "If they only had no more cases, pass absent='zero'."
-        )
+        cure = "If they only had no more cases, pass absent='zero'."
+        table.note(f"the rows of {listed(ended)} end early, and later sums leave them out. {cure}")
     return missed

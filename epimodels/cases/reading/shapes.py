@@ -10,23 +10,21 @@ from epimodels.cases.reading.columns import find_heading
 from epimodels.cases.reading.dates import looks_like_date, parse_dates, refuse_strays
 from epimodels.cases.reading.files import JOHNS_HOPKINS
 from epimodels.cases.reading.numerals import is_label
-from epimodels.cases.reading.request import Request, listed
-from epimodels.cases.reading.tables import Table
+from epimodels.cases.reading.request import listed
+from epimodels.cases.reading.table import Table
 from epimodels.errors import DataError
 
 EVERY_DATE = "*"  # in columns=, the heading of the counts of a table with a column a date
-
-
 _KINDS = {"type", "kind", "indicator", "measure", "metric", "variable"}
 
 
-def reshape(table: Table, request: Request) -> Table:
-    if request.line_list:
+def reshape(table: Table) -> Table:
+    if table.request.line_list:
         return table
     dates = [heading for heading in table.cells if looks_like_date(heading)]
     if len(dates) > 1:
-        table = _lengthen(table, pd.Series(dates, [table.header_line] * len(dates)), request)
-    return _spread(table, request)
+        table = _lengthen(table, pd.Series(dates, [table.header_line] * len(dates)))
+    return _spread(table)
 
 
 def _kinds(cells: pd.DataFrame) -> str | None:
@@ -34,16 +32,16 @@ def _kinds(cells: pd.DataFrame) -> str | None:
     for heading in cells:
         labels = cells[heading].unique()[:50]
         known = sum(bool(headings.as_count(label)) for label in labels)
-        least = 1 if _KINDS & set(headings.words(heading)) else 2
+        least = 1 if headings.says(heading, _KINDS) else 2
         if known >= max(least, len(labels) / 2) and (cells[heading] != "").mean() > 0.5:
             return str(heading)
     return None
 
 
-def _lengthen(table: Table, dates: pd.Series, request: Request) -> Table:
+def _lengthen(table: Table, dates: pd.Series) -> Table:
     """Turn a table with a column a date into one with a row a date."""
-    read = parse_dates(dates, request.dayfirst, table.where, table.layout.from_1904)
-    refuse_strays(read, dates, table.where, any_order=False)
+    read = parse_dates(table, dates, table.request.dayfirst)
+    refuse_strays(table, read, dates)
     days = read.dt.strftime("%Y-%m-%d").to_numpy(object)
     labels, counts = table.cells.drop(columns=list(dates)), table.cells[list(dates)]
     for heading in labels:
@@ -53,7 +51,7 @@ def _lengthen(table: Table, dates: pd.Series, request: Request) -> Table:
 
     stem = table.name.rpartition(".")[0] or table.name
     subjects = headings.subjects(stem)
-    if EVERY_DATE in request.named:
+    if EVERY_DATE in table.request.named:
         heading = EVERY_DATE
     elif _kinds(labels):
         heading = "count"
@@ -63,7 +61,7 @@ def _lengthen(table: Table, dates: pd.Series, request: Request) -> Table:
     elif find_heading(table, "Combined_Key"):
         # Of the two Johns Hopkins tables for counties, only that of deaths has populations.
         heading = "total deaths" if find_heading(table, "Population") else "total confirmed"
-        request.notes.append(
+        table.request.notes.append(
             f"{table.name} does not say what it counts, and by its layout was read as Johns "
             f"Hopkins' {heading}. If it is not, map the count to {EVERY_DATE!r} in columns=."
         )
@@ -80,20 +78,20 @@ def _lengthen(table: Table, dates: pd.Series, request: Request) -> Table:
     return replace(table, cells=cells.assign(**columns), was_wide=True)
 
 
-def _spread(table: Table, request: Request) -> Table:
+def _spread(table: Table) -> Table:
     """Where a row gives one kind of count, give each kind a column."""
     cells = table.cells
     values = [x for x in cells if headings.is_plain(x) and not headings.date_rank(x)]
     values = [x for x in values if not is_label(cells[x])]
     is_neutral = all(headings.subjects(x) in ([], ["confirmed"]) for x in values)
     kind = _kinds(cells.drop(columns=values)) if values and is_neutral else None
-    if kind is None or set(values) & set(request.named):
+    if kind is None or set(values) & set(table.request.named):
         return table
     shared = [
         cells[x].to_numpy()
         for x in cells.columns.drop([kind, *values])
         if headings.place_level(x) is not None
-        or (is_label(cells[x]) and not {"source", "note"} & set(headings.words(x)))
+        or (is_label(cells[x]) and not headings.says(x, ["source", "note"]))
         or headings.date_rank(x)
     ]
     if not shared:
@@ -101,13 +99,11 @@ def _spread(table: Table, request: Request) -> Table:
     # Rows that repeat one another stay apart, to be met by the check for repeated dates.
     repeat = cells.groupby([*shared, cells[kind].to_numpy()]).cumcount().to_numpy()
     row = cells.groupby([*shared, repeat], sort=False).ngroup().to_numpy()
-    spread = cells.drop(columns=[kind, *values])[~pd.Index(row).duplicated()]
+    spread = cells.drop(columns=[kind, *values])[~pd.Index(row).duplicated()].copy()
     for label in cells[kind].unique()[:50]:
         mine = (cells[kind] == label).to_numpy()
         for heading in values:
             column = np.full(len(spread), "", object)
             column[row[mine]] = cells[heading].to_numpy()[mine]
-            spread = spread.assign(
-                **{f"{label} {heading}": pd.Series(column, spread.index, object)}
-            )
+            spread[f"{label} {heading}"] = pd.Series(column, spread.index, object)
     return replace(table, cells=spread)

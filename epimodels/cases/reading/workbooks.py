@@ -12,15 +12,15 @@ from typing import IO, Any
 
 from epimodels.cases.reading import headings
 from epimodels.cases.reading.numerals import FORMULA
+from epimodels.cases.reading.request import Request
+from epimodels.cases.reading.table import Table
 from epimodels.errors import DataError
 
 _NO_STORED_VALUE = re.compile(rb"(</f>|<f [^>]*/>)\s*(<v ?/>|<v></v>)?\s*</c>")
 
 
-def sheets(
-    name: str, archive: zipfile.ZipFile, raw: bytes
-) -> list[tuple[Callable[[], IO[str]], str, bool, bool]]:
-    """For each sheet: its text, its title, whether it is hidden and whether it counts from 1904."""
+def sheets(name: str, archive: zipfile.ZipFile, raw: bytes, request: Request) -> list[Table]:
+    """A table for each sheet, whose cells are read only when its text is asked for."""
     import openpyxl
 
     has_merges = lacks_values = False
@@ -71,8 +71,9 @@ def sheets(
         return io.StringIO(guarded(partial(written, title)))
 
     opened = guarded(partial(book, True))
+    table = partial(Table, name, request, from_1904=opened.epoch.year == 1904)
     return [
-        (partial(text, x.title), x.title, x.sheet_state != "visible", opened.epoch.year == 1904)
+        table(partial(text, x.title), sheet=x.title, hidden=x.sheet_state != "visible")
         for x in opened.worksheets
     ]
 

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import epimodels as em
-from epimodels.cases.reading import tables
+from epimodels.cases.reading import splitting
 
 
 def long_table(places, heading="total cases"):
@@ -231,7 +231,7 @@ def test_one_report_is_no_series(read):
 @pytest.mark.parametrize("block", [40, 300, 10**6])
 @pytest.mark.parametrize("note", ["", '"a, b"', '"two\nlines"', '5" wide'])
 def test_passing_over_other_regions_loses_no_row(monkeypatch, block, note):
-    monkeypatch.setattr(tables, "BLOCK", block)
+    monkeypatch.setattr(splitting, "BLOCK", block)
     rows = [
         f"2031-03-{day:02},{name},{day * size},{note * (day % 7 == 0)}\n" + "\n" * (day == 9)
         for day in range(1, 29)

@@ -1,0 +1,58 @@
+"""A table on its way from a source to a frame, and how messages about it begin."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import IO, Self
+
+import pandas as pd
+
+from epimodels.cases.reading import headings
+from epimodels.cases.reading.request import Request
+from epimodels.errors import DataError
+
+
+@dataclass(frozen=True)
+class Table:
+    """A source split in one way: by one delimiter, or as one sheet.
+
+    Each step of the reader takes a table, and returns a copy with other `cells` or more `chosen`.
+    """
+
+    name: str
+    request: Request
+    text: Callable[[], IO[str]]
+    delimiter: str = ""  # none for a sheet or a frame, whose text is written here with commas
+    sheet: str = ""
+    hidden: bool = False
+    from_1904: bool = False
+    header_line: int = 1
+    cells: pd.DataFrame = field(default_factory=pd.DataFrame)  # text, by line and heading
+    was_wide: bool = False  # whether it had a column a date
+    chosen: dict[str, str] = field(default_factory=dict)  # the heading for each role
+
+    @property
+    def counts(self) -> dict[str, str]:
+        """The chosen headings of counts, by role."""
+        return {role: self.chosen[role] for role in headings.COUNTS if role in self.chosen}
+
+    @property
+    def unchosen(self) -> list[str]:
+        return [heading for heading in self.cells if heading not in self.chosen.values()]
+
+    @property
+    def line_word(self) -> str:
+        return "line" if self.delimiter else "row"
+
+    def rows(self, keep: pd.Series) -> Self:
+        return replace(self, cells=self.cells[keep])
+
+    def at(self, line: object = None) -> str:
+        """The table, or one line of it, for a message."""
+        return self.name if line is None else f"{self.name}, {self.line_word} {line}"
+
+    def note(self, text: str, line: object = None) -> None:
+        """Keep a warning, to be given if the reading succeeds."""
+        self.request.notes.append(f"{self.at(line)}: {text}")
+
+    def error(self, text: str, line: object = None) -> DataError:
+        return DataError(f"{self.at(line)}: {text}")
