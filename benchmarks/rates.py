@@ -10,9 +10,9 @@ from scipy.optimize import least_squares
 
 import epimodels as em
 from benchmarks.measure import compare, measure
+from epimodels import _search
 from epimodels._checks import Floats
 from epimodels._search import Minimum, Model
-from epimodels.discrete import problem
 from epimodels.discrete.model import run
 
 _REGIONS = ["World", "Brazil", "Argentina", "Colombia", "Dominican Republic", "Honduras"]
@@ -109,7 +109,7 @@ def discrete() -> None:
     def ours() -> float:
         return em.discrete.fit(cases, people, breaks, "joint").error
 
-    with mock.patch.object(problem, "descend", _scipys_descent):
+    with mock.patch.object(_search, "descend", _scipys_descent):
         swapped = measure(ours)
     runs = {
         "`discrete.fit`": measure(ours),

@@ -24,6 +24,7 @@ _SUBMODULES = (
     "forecast",
     "logistic",
     "plots",
+    "quality",
     "renewal",
     "results",
     "sir",

@@ -36,6 +36,14 @@ class Minimum(NamedTuple):
     loose: NDArray[np.bool_]
 
 
+def minimise(
+    model: Model, starts: list[Floats], *bounds: Floats, size: float, least: Floats | float = 1
+) -> Minimum:
+    """`descend` from each of `starts` within the two `bounds`, and `settle` the lowest end."""
+    best = min((descend(model, x, *bounds) for x in starts), key=lambda end: end.squares)
+    return settle(model, best.x, *bounds, size=size, least=least)
+
+
 def descend(model: Model, x: Floats, lower: Floats, upper: Floats) -> Minimum:
     """Levenberg–Marquardt from `x`. It takes only steps that lower the sum of squares."""
     x = np.clip(x, lower, upper)

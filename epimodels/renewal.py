@@ -1,7 +1,6 @@
 """The reproduction number from new cases alone, by the renewal equation (Cori and others, 2013)."""
 
 import re
-import warnings
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -13,9 +12,10 @@ from scipy import special
 
 from epimodels import _checks
 from epimodels._checks import Floats
-from epimodels.errors import DataError, DataWarning
-from epimodels.quality.doubts import Reading
-from epimodels.results import Fit
+from epimodels.errors import DataError
+from epimodels.quality import frames
+from epimodels.quality.doubts import FEW_IN_WINDOW, Reading
+from epimodels.results import Fit, flag_tally
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,7 +25,6 @@ __all__ = ["RenewalFit", "fit", "weights"]
 _PRIOR_SHAPE, _PRIOR_RATE = 1.0, 0.2  # a gamma distribution with mean 5 and standard deviation 5
 _TAIL = 0.05
 _FIRST_CASES = 10  # a larger first total is taken to hold the cases of earlier days too
-_FEW_CASES = 12  # with fewer, the standard deviation of an estimate is about 30% of it or more
 _SCATTERED = 3  # times Poisson's variance; a week of Poisson counts seldom shows as much
 _LONGEST_LAG = 36_500  # days
 
@@ -61,6 +60,9 @@ class RenewalFit(Fit):
     Notes
     -----
     `predict` starts from the last count and holds the last ``r``. It never runs out of people.
+
+    `plot` draws the reproduction number with its interval. Flagged windows are dotted, and have
+    no band. Nominal dates are shown as day numbers.
     """
 
     title = "Renewal fit"
@@ -75,25 +77,14 @@ class RenewalFit(Fit):
     @cached_property
     def doubts(self) -> tuple[str, ...]:
         """What speaks against the last estimate. For the earlier ones, read `flags`."""
-        doubts = [re.sub(r"\d{4}-\d\d-\d\d", self._day_name, doubt) for doubt in super().doubts]
-        if self.flags.iloc[-1] == "early":
-            doubts.append(
-                "The counts start too late: some who infected the last window's cases fell ill "
-                "before the first day, so every estimate is too high. Give earlier days too."
-            )
-        return tuple(doubts)
+        return tuple(re.sub(r"\d{4}-\d\d-\d\d", self._day_name, x) for x in super().doubts)
 
     def refit(self, cases: pd.DataFrame) -> "RenewalFit":
         return fit(cases, self.generation, self.window, overdispersed=self.overdispersed)
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the reproduction number with its interval, and return the axes.
-
-        Flagged windows are dotted, and have no band. Nominal dates are shown as day numbers.
-        """
+    def _draw(self, ax: "Axes") -> None:
         from epimodels import plots
 
-        ax = ax or plots.panels()
         shown, colour = self._table(), plots.PALETTE[0]
         sound = shown[(self.flags == "ok").to_numpy()].reindex(shown.index)
         if self.flags.isin(["early", "few cases"]).any():
@@ -106,11 +97,10 @@ class RenewalFit(Fit):
         ax.set(ylabel="reproduction number", ylim=(0, top))
         if shown.index.name == "day":
             ax.set_xlabel("day of the outbreak")
-        ax.legend()
-        return self._captioned(ax)
 
     def _reading(self) -> Reading:
-        return Reading(self.cases, reproduction=self.params["r"], window=self.window)
+        early = self.flags.iloc[-1] == "early"
+        return Reading(self.cases, reproduction=self.params["r"], window=self.window, early=early)
 
     def _continue(self, days: int) -> pd.DataFrame:
         confirmed, r = self.cases["confirmed"], self.params["r"].dropna().iloc[-1]
@@ -193,10 +183,10 @@ def fit(
     _checks.choice("overdispersed", overdispersed, [False, True])
     window = _checks.whole("window", window, at_least=3 if overdispersed else 1)
     generation = _checked_generation(generation)
-    counts = _checks.counts(cases, "renewal", min_days=window + 1)
+    counts = frames.counts(cases, "renewal", min_days=window + 1)
     counts.attrs = dict(cases.attrs)
     confirmed, ends = counts["confirmed"], counts.index[window:]
-    _warn_of_falls(confirmed)
+    frames.warn_of_falls(confirmed)
 
     new, shares = _new_cases(confirmed), weights(generation)
     infectious = np.convolve(new, shares[: len(new)])[: len(new)]
@@ -278,18 +268,6 @@ def _new_cases(confirmed: pd.Series) -> Floats:
     return np.append(first if first <= _FIRST_CASES else 0, np.diff(confirmed).clip(0))
 
 
-def _warn_of_falls(confirmed: pd.Series) -> None:
-    change = confirmed.diff()
-    # Simulated totals may fall by a rounding error.
-    if len(falls := change[change < -1e-9 * confirmed]):
-        message = (
-            f"confirmed falls on {len(falls)} of the days, most on {falls.idxmin():%Y-%m-%d}, by "
-            f"{-falls.min():,.6g}. Each counts as a day with no new case, so the estimates near it "
-            "are off. Mend the totals if you can."
-        )
-        warnings.warn(message, DataWarning, stacklevel=3)
-
-
 def _flags(confirmed: pd.Series, seen: Floats, pressure: Floats, shares: Floats) -> np.ndarray:
     windows, window = seen.shape
     starts = np.arange(1, windows + 1)
@@ -299,7 +277,7 @@ def _flags(confirmed: pd.Series, seen: Floats, pressure: Floats, shares: Floats)
     faults = {
         "no estimate": (since_first_case <= mean + 1e-6) | (pressure.sum(axis=1) < _PRIOR_RATE),
         "early": (starts <= reach) & (confirmed.iloc[0] > _FIRST_CASES),
-        "few cases": seen.sum(axis=1) < _FEW_CASES,
+        "few cases": seen.sum(axis=1) < FEW_IN_WINDOW,
     }
     return np.select(list(faults.values()), list(faults), "ok")
 
@@ -319,9 +297,7 @@ def _limits(shape: Floats, rate: Floats, tail: float) -> tuple[Floats, Floats]:
 
 
 def _notes(flags: np.ndarray, dispersion: Floats, overdispersed: bool) -> tuple[str, ...]:
-    notes = []
-    if tally := [f"{flag} ({(flags == flag).sum()})" for flag in np.unique(flags[flags != "ok"])]:
-        notes.append(f"Of {len(flags)} windows, these are flagged: {', '.join(tally)}.")
+    notes = flag_tally(flags, np.unique(flags[flags != "ok"]))
     if flags[-1] == "no estimate":
         notes.append("Predictions use the last estimate that there is.")
     sound = dispersion[flags == "ok"]

@@ -1,11 +1,13 @@
 """The one shape that every ``fit`` returns."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from html import escape
 from typing import TYPE_CHECKING, ClassVar, Self
 
+import numpy as np
 import pandas as pd
 
 from epimodels import _checks
@@ -133,16 +135,21 @@ class Fit(Tabled):
         return " ".join([search, bounds, *self.notes, *self._in_doubt()])
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the counts as points and the model as lines, and return the axes."""
+        """Draw the result, and return the axes. Counts are points, and the model is lines."""
         from epimodels import plots
 
         ax = ax or plots.panels()
+        self._draw(ax)
+        ax.legend()
+        return self._captioned(ax)
+
+    def _draw(self, ax: "Axes") -> None:
+        from epimodels import plots
+
         for column in self.plotted:
             plots.reported(ax, self.cases[column], label=f"{column}, data")
             plots.modelled(ax, self.fitted[column], label=f"{column}, fitted")
         plots.people_axis(ax)
-        ax.legend()
-        return self._captioned(ax)
 
     def _captioned(self, ax: "Axes") -> "Axes":
         """`ax` with the doubts named above it, since a figure travels without its text."""
@@ -171,6 +178,12 @@ class Fit(Tabled):
         rows = range(1, len(self.params) + 1)
         hits = {name: [f"{name}_{row}" in self.at_bound for row in rows] for name in self.params}
         return pd.DataFrame(hits, self.params.index)
+
+
+def flag_tally(flags: pd.Series | np.ndarray, faults: Iterable[str]) -> list[str]:
+    """A note on how many windows have each of the `faults`, if any has."""
+    tally = ", ".join(f"{flag} ({n})" for flag in faults if (n := (flags == flag).sum()))
+    return [f"Of {len(flags)} windows, these are flagged: {tally}."] if tally else []
 
 
 def _four_digits(value: float) -> str:

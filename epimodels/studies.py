@@ -1,11 +1,14 @@
 """The stored results of the studies that take too long for a notebook."""
 
+import json
+from typing import Any
+
 import pandas as pd
 
 from epimodels import _checks
 from epimodels._files import DATA
 
-__all__ = ["load"]
+__all__ = ["load", "tuning"]
 
 _INDEX = {
     "contest": ["weeks", "method"],
@@ -29,3 +32,12 @@ def load(name: str) -> pd.DataFrame:
     """
     _checks.choice("name", name, _INDEX)
     return pd.read_csv(DATA / "studies" / f"{name}.csv", index_col=_INDEX[name])
+
+
+def tuning() -> dict[str, Any]:
+    """The constants of the forecasts, which :doc:`/book/beyond/forecasts` explains.
+
+    ``"trend"`` and ``"spread"`` hold a row of coefficients for each week ahead, ``"width"`` each
+    method's factor on the spread, and ``"share"`` the models' weight in the ensemble.
+    """
+    return json.loads((DATA / "studies" / "tuning.json").read_text(encoding="utf-8"))

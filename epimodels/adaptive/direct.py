@@ -48,9 +48,7 @@ def simulate(
     i = _checks.number("active", active, at_least=0, at_most=people)
     steps = checked_steps(steps_per_day)
     dates = _dates_from_the_eve(rates)
-    per_step = (
-        rates[["beta_n", "gamma"]].apply(pd.to_numeric, errors="coerce").astype(float) / steps
-    )
+    per_step = _checks.as_numbers(rates[["beta_n", "gamma"]]) / steps
     states = [(c, i)]
     for day, (beta, gamma) in enumerate(per_step.to_numpy().tolist(), start=1):
         if not abs(beta) + abs(gamma) < 1:  # also catches NaN

@@ -8,6 +8,7 @@ from scipy.linalg import solve_banded
 
 from epimodels import _checks
 from epimodels._checks import Floats
+from epimodels.quality import frames
 
 TOLERANCE = 1e-8
 MAX_ITERATIONS = 200
@@ -127,9 +128,9 @@ def checked_counts(
     cases: pd.DataFrame, population: float, *, min_days: int
 ) -> tuple[pd.DataFrame, float]:
     """The counts and the population, if they can be the compartments of an SIR model."""
-    counts = _checks.counts(cases, "adaptive", min_days=min_days)
-    people = _checks.population(population, counts["confirmed"])
-    _checks.first_case(counts["active"])  # refuses a period with none
+    counts = frames.counts(cases, "adaptive", min_days=min_days)
+    people = frames.population(population, counts["confirmed"])
+    frames.first_case(counts["active"])  # refuses a period with none
     return counts, people
 
 

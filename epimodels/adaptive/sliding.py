@@ -14,7 +14,7 @@ from epimodels.adaptive.direct import simulate
 from epimodels.adaptive.one_window import TOLERANCE, checked_counts, checked_steps
 from epimodels.errors import DataError
 from epimodels.quality.doubts import Reading, against_trend
-from epimodels.results import Fit
+from epimodels.results import Fit, flag_tally
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -56,7 +56,7 @@ class AdaptiveFit(Fit):
     Notes
     -----
     `predict` starts from the last counts and holds the last rates that were found. It takes a
-    negative rate as 0, and `status` then says so.
+    negative rate as 0, and `status` then says so. `plot` marks the flagged windows.
     """
 
     title = "Adaptive SIR fit"
@@ -98,12 +98,9 @@ class AdaptiveFit(Fit):
         by_day = pd.DataFrame(rates, dates[first + 1 :])
         return simulate(by_day, self.population, **self.cases.iloc[first])
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the active cases and their fit, mark the flagged windows, and return the axes."""
-        ax = super().plot(ax)
+    def _draw(self, ax: "Axes") -> None:
+        super()._draw(ax)
         self._mark_flags(ax, "black")
-        ax.legend()
-        return ax
 
     def plot_rate(self, name: str = "r_e", ax: "Axes | None" = None, **style: Any) -> "Axes":
         """Draw a column of `params`, with the flagged windows marked along the foot of the axes.
@@ -249,9 +246,7 @@ def _mean_curves(curves: Floats, counts: Floats) -> Floats:
 
 
 def _notes(flags: pd.Series, rates: Floats) -> tuple[str, ...]:
-    notes = []
-    if tally := [f"{flag} ({n})" for flag in _FLAGS if (n := (flags == flag).sum())]:
-        notes.append(f"Of {len(flags)} windows, these are flagged: {', '.join(tally)}.")
+    notes = flag_tally(flags, _FLAGS)
     last = np.flatnonzero(np.isfinite(rates[0]))[-1]
     if last < len(flags) - 1:
         notes.append(f"Predictions use the rates of {flags.index[last]:%Y-%m-%d}, the last found.")

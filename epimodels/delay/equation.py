@@ -12,6 +12,7 @@ from epimodels import _checks
 from epimodels.delay.history import from_function, from_samples
 from epimodels.delay.solver import Piece, solve
 from epimodels.errors import DataError, DataWarning
+from epimodels.quality import frames
 
 COLUMNS = pd.Index(["confirmed", "active", "removed"])
 
@@ -140,4 +141,4 @@ def _past(history: History, start: float, tau: float) -> list[Piece]:
             f"{start - tau:g} to {start:g}. Give more of it, start later, or shorten tau."
         )
     knots = np.r_[-tau, times[(times > -tau) & (times < 0)], 0]
-    return from_samples(knots, np.interp(knots, times, _checks.usable("history", history)))
+    return from_samples(knots, np.interp(knots, times, frames.usable("history", history)))

@@ -10,6 +10,7 @@ from epimodels import _checks
 from epimodels.delay.equation import COLUMNS
 from epimodels.delay.search import Problem
 from epimodels.errors import DataError
+from epimodels.quality import frames
 from epimodels.quality.doubts import Reading
 from epimodels.results import Fit
 
@@ -45,6 +46,10 @@ class DelayFit(Fit):
     detected : float
     fixed_tau : float or None
         The settings of the fit.
+
+    Notes
+    -----
+    `plot` draws the model from `start` to `end_date`.
     """
 
     title = "Delay fit"
@@ -70,18 +75,14 @@ class DelayFit(Fit):
         total = ahead["confirmed"].clip(lower=self.fitted["confirmed"].iloc[-1])
         return ahead.assign(confirmed=total, removed=total - ahead["active"])
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the counts as points, and the model as lines from `start` to `end_date`."""
+    def _draw(self, ax: "Axes") -> None:
         from epimodels import plots
 
-        ax = ax or plots.panels()
         for column, dashes, marker in zip(COLUMNS, ("--", "-", "-."), "so^", strict=True):
             plots.reported(ax, self.cases[column], marker=marker, label=f"{column}, data")
             model = self.fitted.loc[self.start : self.end_date, column]
             plots.modelled(ax, model, linestyle=dashes, label=f"{column}, fitted")
         plots.people_axis(ax)
-        ax.legend()
-        return self._captioned(ax)
 
     def _reading(self) -> Reading:
         curve = self.fitted.loc[self.start :, "active"]
@@ -193,7 +194,7 @@ def profile(
 
 def _usable(cases: pd.DataFrame, start: object, lead: float) -> tuple[pd.DataFrame, pd.Timestamp]:
     """The three counts and the date of the start, if they can be fitted with `lead` days before."""
-    counts = _checks.counts(cases, "delay", min_days=_LEAST_DAYS + 1)
+    counts = frames.counts(cases, "delay", min_days=_LEAST_DAYS + 1)
     counts["removed"] = counts["confirmed"] - counts["active"]
     row = _checks.position("start", start, counts.index)
     day, after = f"{counts.index[row]:%Y-%m-%d}", counts.iloc[row:]

@@ -10,7 +10,7 @@ from scipy.integrate import cumulative_trapezoid
 from scipy.optimize import least_squares
 
 from epimodels._checks import Floats
-from epimodels._search import descend, settle
+from epimodels._search import minimise
 from epimodels.delay.history import from_samples
 from epimodels.delay.solver import solve
 
@@ -79,9 +79,8 @@ class Problem:
             changes = (misses(y + nudge) - misses(y - nudge) for nudge in nudges)
             return misses(y), lambda: np.column_stack(list(changes)) / (2 * nudges.diagonal())
 
-        limits = lower[:free], upper[:free]
         size = float(np.linalg.norm(self.observed)) / self.largest
-        found = settle(model, descend(model, x[:free], *limits).x, *limits, size=size)
+        found = minimise(model, [x[:free]], lower[:free], upper[:free], size=size)
         x[:free] = found.x
         x[3] = delays[0] if x[3] - delays[0] < 1e-2 else x[3]
         on_bound = np.minimum(x - lower, upper - x)[:free] < 1e-2

@@ -15,6 +15,7 @@ from epimodels.discrete import placement
 from epimodels.discrete.model import daily, run
 from epimodels.discrete.problem import Problem
 from epimodels.errors import DataError
+from epimodels.quality import frames
 from epimodels.quality.doubts import Reading
 from epimodels.results import Fit
 
@@ -144,8 +145,8 @@ def fit(
     min_alpha = _checks.number("min_alpha", min_alpha, at_least=0, at_most=1)
     if last_alpha is not None:
         last_alpha = _checks.number("last_alpha", last_alpha, at_least=min_alpha, at_most=1)
-    counts = _checks.counts(cases, "discrete", min_days=_SHORTEST)
-    population = _checks.population(population, counts["confirmed"])
+    counts = frames.counts(cases, "discrete", min_days=_SHORTEST)
+    population = frames.population(population, counts["confirmed"])
     outbreak = _from_first_case(counts["confirmed"])
     days = len(outbreak)
     model: dict[str, Any] = {"population": population, "nu": int(nu)}
@@ -189,7 +190,7 @@ def fit(
 
 
 def _from_first_case(confirmed: pd.Series) -> pd.Series:
-    outbreak = confirmed.loc[_checks.first_case(confirmed) :]
+    outbreak = confirmed.loc[frames.first_case(confirmed) :]
     if len(outbreak) < _SHORTEST:
         raise DataError(
             f"The first case is on {outbreak.index[0]:%Y-%m-%d}, and a fit needs {_SHORTEST} days "

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from epimodels._checks import Floats
-from epimodels._search import Minimum, Model, descend, settle
+from epimodels._search import Minimum, minimise
 from epimodels.discrete.model import run, sensitivities
 
 _FEWEST_INFECTED = 1e-9  # the lower limit of i(0), which is searched on a logarithmic scale
@@ -132,7 +132,8 @@ class Problem:
 
         lengths, states = np.array([len(counts)]), np.array(state)[:, None]
         guess = self.scan(counts, lengths, states, (lower[0], upper[0]))[1]
-        return _lowest(model, [guess.ravel()], lower, upper, counts, _LEAST_RATE)
+        size = float(np.linalg.norm(counts))
+        return minimise(model, [guess.ravel()], lower, upper, size=size, least=_LEAST_RATE)
 
     def _geometric_guess(self, alpha: float) -> Floats:
         """Constant rates whose new cases are the geometric series nearest to the counts."""
@@ -159,19 +160,8 @@ class Problem:
             return a - self.counts, derivatives
 
         least = np.r_[np.full(2 * member.shape[1], _LEAST_RATE), 1, self.counts.max()]
-        return _lowest(model, starts, *self.bounds(), self.counts, least)
-
-
-def _lowest(
-    model: Model,
-    starts: list[Floats],
-    lower: Floats,
-    upper: Floats,
-    counts: Floats,
-    least: Floats | float,
-) -> Minimum:
-    best = min((descend(model, x, lower, upper) for x in starts), key=lambda end: end.squares)
-    return settle(model, best.x, lower, upper, size=float(np.linalg.norm(counts)), least=least)
+        size = float(np.linalg.norm(self.counts))
+        return minimise(model, starts, *self.bounds(), size=size, least=least)
 
 
 def _geometric_series(days: int) -> tuple[Floats, Floats]:

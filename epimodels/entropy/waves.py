@@ -12,6 +12,7 @@ from scipy.optimize import minimize_scalar
 from epimodels import _checks
 from epimodels.entropy.lognormal import LogNormal
 from epimodels.errors import DataError
+from epimodels.quality import frames
 from epimodels.quality.doubts import Reading
 from epimodels.results import Doubted
 
@@ -122,14 +123,7 @@ def first_wave(counts: pd.Series, *, smoothing: float = 3.0, least: float = 100.
     """
     smoothing = _checks.number("smoothing", smoothing, at_least=0.5, at_most=30)
     least = _checks.number("least", least, above=0)
-    if not isinstance(counts, pd.Series) or not isinstance(counts.index, pd.DatetimeIndex):
-        raise DataError(
-            "counts must be a Series indexed by date, such as cases['active']; "
-            f"got a {type(counts).__name__} that is not."
-        )
-    _checks.dated_frame(counts.to_frame())
-    _checks.daily(counts.index)
-    counts = _checks.usable("counts", counts).tz_localize(None)
+    counts = frames.daily_series("counts", counts).tz_localize(None)
     smoothed = gaussian_filter1d(counts.to_numpy(), smoothing, mode="nearest")
     highest = np.maximum.accumulate(smoothed)
     if not (highest >= least).any():

@@ -11,7 +11,7 @@ from epimodels._checks import Floats
 from epimodels.errors import DataError, DataWarning
 from epimodels.forecast import members, rules
 from epimodels.forecast.rules import LEVELS
-from epimodels.quality import backlogs, doubts
+from epimodels.quality import backlogs, doubts, frames
 from epimodels.quality.recoveries import Finding, doubt_about_active
 from epimodels.quality.rhythm import completed, rhythm
 
@@ -81,8 +81,8 @@ class Forecaster:
     """
 
     def __init__(self, cases: pd.DataFrame, population: float) -> None:
-        self.reported = _checks.counts(cases, "forecast", min_days=rules.LEAST_DAYS)["confirmed"]
-        self.population = _checks.population(population, self.reported)
+        self.reported = frames.counts(cases, "forecast", min_days=rules.LEAST_DAYS)["confirmed"]
+        self.population = frames.population(population, self.reported)
         self.habits = rhythm(self.reported)
         self.mended = backlogs.mended(completed(cases, self.habits))
         self.seen = rules.signs(self.mended["confirmed"], self.population)

@@ -3,7 +3,6 @@
 Their constants are in data/studies/tuning.json, and come from counts up to 12 March 2021.
 """
 
-import json
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -11,8 +10,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
+from epimodels import studies
 from epimodels._checks import Floats
-from epimodels._files import DATA
 from epimodels.forecast.members import WEEKS
 from epimodels.quality.rhythm import Rhythm
 
@@ -36,9 +35,7 @@ class Signs(NamedTuple):
     unrest: Floats  # of the spread: 1, counting noise, the growths' scatter, and the surprise
 
 
-@cache
-def tuned() -> dict[str, Any]:
-    return json.loads((DATA / "studies" / "tuning.json").read_text(encoding="utf-8"))
+tuned = cache(studies.tuning)
 
 
 def signs(confirmed: pd.Series, population: float) -> Signs:

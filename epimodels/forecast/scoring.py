@@ -15,6 +15,7 @@ from epimodels.errors import DataError, DataWarning
 from epimodels.forecast.members import WEEKS, weekly
 from epimodels.forecast.quantiles import METHODS, Forecaster
 from epimodels.forecast.rules import LEAST_DAYS, LEVELS
+from epimodels.quality import frames
 
 _BY_DEFAULT = tuple(method for method in METHODS if method != "renewal")
 
@@ -90,7 +91,7 @@ def backtest(
     >>> rows.query("weeks == 1")[["method", "observed", "in_90"]].to_numpy().tolist()
     [['baseline', 8353.0, False], ['trend', 8353.0, True]]
     """
-    confirmed = _checks.counts(cases, "forecast", min_days=LEAST_DAYS + 7)["confirmed"]
+    confirmed = frames.counts(cases, "forecast", min_days=LEAST_DAYS + 7)["confirmed"]
     methods = list(
         dict.fromkeys(["baseline", *([methods] if isinstance(methods, str) else methods)])
     )

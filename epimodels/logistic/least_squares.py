@@ -9,9 +9,10 @@ import pandas as pd
 
 from epimodels import _checks
 from epimodels._checks import Floats
-from epimodels._search import descend, settle
+from epimodels._search import minimise
 from epimodels.errors import DataError
 from epimodels.logistic.equation import reciprocal
+from epimodels.quality import frames
 from epimodels.quality.doubts import Reading
 from epimodels.results import Fit
 
@@ -92,9 +93,9 @@ def fit(cases: pd.DataFrame, scale: float = 1.0, *, free_start: bool = False) ->
     """
     scale = _checks.number("scale", scale, above=0)
     unknowns = 3 if free_start else 2
-    counts = _checks.counts(cases, "logistic", min_days=unknowns + 1)
+    counts = frames.counts(cases, "logistic", min_days=unknowns + 1)
     active = counts["active"]
-    if (first := _checks.first_case(active)) > active.index[0]:
+    if (first := frames.first_case(active)) > active.index[0]:
         raise DataError(
             f"cases['active'] is 0 on {active.index[0]:%Y-%m-%d}, and a logistic curve that starts "
             f"at 0 stays there. Start on a day with cases: cases.loc['{first:%Y-%m-%d}':]."
@@ -117,8 +118,7 @@ def fit(cases: pd.DataFrame, scale: float = 1.0, *, free_start: bool = False) ->
 
     lower, upper = _LOWER[:unknowns], _UPPER[:unknowns]
     guess = np.r_[_best_on_grid(days, shares), np.log(shares[0])][:unknowns]
-    near = descend(model, guess, lower, upper).x
-    found = settle(model, near, lower, upper, size=float(np.linalg.norm(shares)))
+    found = minimise(model, [guess], lower, upper, size=float(np.linalg.norm(shares)))
     r, capacity = np.exp(found.x[:2]) * [1, largest]
     on_bound = np.minimum(found.x - lower, upper - found.x) < 1e-3
     return LogisticFit(
@@ -144,7 +144,7 @@ def expanding_fits(cases: pd.DataFrame, scale: float = 1.0, *, min_days: int = 3
     ``converged`` and ``at_bound``.
     """
     min_days = _checks.whole("min_days", min_days, at_least=3)
-    counts = _checks.counts(cases, "logistic", min_days=min_days)
+    counts = frames.counts(cases, "logistic", min_days=min_days)
     fits = (fit(counts.iloc[:days], scale) for days in range(min_days, len(counts) + 1))
     rows = [{**f.params, "converged": f.converged, "at_bound": bool(f.at_bound)} for f in fits]
     return pd.DataFrame(rows, index=counts.index[min_days - 1 :])

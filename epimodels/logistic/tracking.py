@@ -11,6 +11,7 @@ from scipy.special import exprel
 from epimodels import _checks
 from epimodels._checks import Floats
 from epimodels.errors import DataError
+from epimodels.quality import frames
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -164,7 +165,7 @@ def phase_averages(estimates: pd.DataFrame, phases: Mapping[str, Any]) -> pd.Dat
 def _values(name: str, series: pd.Series) -> Floats:
     if not isinstance(series, pd.Series) or series.empty:
         raise DataError(f"{name} must be a Series with values, such as cases['active'].")
-    return _checks.usable(name, series).to_numpy()
+    return frames.usable(name, series).to_numpy()
 
 
 def _spacing(index: pd.Index) -> float:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-from epimodels._checks import Floats
+from epimodels._checks import Floats, as_numbers
 
 _FEW = 5
 _NOTICEABLE = 20  # cases
@@ -49,8 +49,7 @@ def mended(cases: pd.DataFrame) -> pd.DataFrame:
 
 def shifted(cases: pd.DataFrame, extra: Floats) -> pd.DataFrame:
     """``confirmed`` and ``active``, with `extra` cases added to each day's count."""
-    columns = [name for name in ("confirmed", "active") if name in cases]
-    counts = cases[columns].apply(pd.to_numeric, errors="coerce").astype(float)
+    counts = as_numbers(cases.filter(["confirmed", "active"]))
     # A count that was negative as given stays so, for the method that reads it to refuse.
     return counts.add(extra, axis=0).clip(lower=0).where(counts >= 0, counts)
 

@@ -9,12 +9,15 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from epimodels.quality import backlogs
+from epimodels import _checks
+from epimodels.errors import DataError
+from epimodels.quality import backlogs, frames
 from epimodels.quality.recoveries import days_open, slow_closing
 from epimodels.quality.rhythm import Rhythm, rhythm
 from epimodels.quality.waves import find_waves
 
-_FEW_IN_ALL, _FEW_AT_ONCE, _FEW_IN_WINDOW = 50, 20, 12  # cases
+_FEW_IN_ALL, _FEW_AT_ONCE = 50, 20  # cases
+FEW_IN_WINDOW = 12  # with fewer, the standard deviation of an estimate is about 30% of it or more
 _MISS = 0.25  # of the counts summed over the days, or of the largest for a peak or level
 _NEAR = 0.8  # of its level; a curve that ends below this has not come near it
 _STEP = 0.25  # of the counts that an estimate rests on
@@ -35,14 +38,39 @@ class Reading(NamedTuple):
     peak: tuple[pd.Timestamp, float] | None = None  # or when and where they peak
     reproduction: pd.Series | None = None  # a reproduction number, by date
     window: int | None = None  # how many days of new cases the last estimate rests on
+    early: bool = False  # whether some who infected those cases fell ill before the first day
 
 
 def about(reading: Reading) -> tuple[str, ...]:
     """The doubts about a reading: faults of the counts first, since they may cause the rest."""
-    if few := tuple(_too_few(reading)):
-        return (*few, *_search(reading))  # the other rules would be reading noise
-    rules = (_reporting, _steps, _recoveries, _waves, _top, _misfit, _last_estimate, _search)
-    return tuple(doubt for rule in rules for doubt in rule(reading))
+    few = list(_too_few(reading))  # if there are, most rules would be reading noise
+    rules = () if few else (_reporting, _steps, _recoveries, _waves, _top, _misfit, _last_estimate)
+    return (*few, *(doubt for rule in (*rules, _search, _start) for doubt in rule(reading)))
+
+
+def doubts_about(cases: pd.DataFrame, window: int | None = None) -> tuple[str, ...]:
+    """What speaks against reading the counts themselves, with no model.
+
+    Parameters
+    ----------
+    cases
+        Two or more days of ``confirmed``, ``active`` or both.
+    window
+        If your reading rests on the last days' new cases, how many days. Faults in them then
+        count even if they are small beside the whole outbreak.
+
+    Examples
+    --------
+    >>> import epimodels as em
+    >>> headlines(doubts_about(em.load_cases("Sweden")[["confirmed"]].loc[:"2020-02-28"]))
+    ['too few cases']
+    """
+    frames.dated_frame(cases)
+    given = [name for name in ("confirmed", "active") if name in cases]
+    if len(cases) < 2 or not given or (window is not None and "confirmed" not in given):
+        raise DataError("cases must hold two days of 'confirmed' or, with no window, of 'active'.")
+    window = None if window is None else _checks.whole("window", window, at_least=1)
+    return about(Reading(frames.columns(cases, given), window=window))
 
 
 def about_forecast(reported: pd.Series, mended: pd.Series) -> str | None:
@@ -60,13 +88,13 @@ def about_forecast(reported: pd.Series, mended: pd.Series) -> str | None:
 
 
 def headlines(doubts: Iterable[str]) -> list[str]:
-    """The few words that open each doubt."""
+    """The few words that open each doubt, without repeats."""
     return list(dict.fromkeys(doubt[0].lower() + doubt[1:].partition(":")[0] for doubt in doubts))
 
 
 def against_trend(reproduction: pd.Series, confirmed: pd.Series) -> pd.Series:
     """For each date of `reproduction`, whether the new cases up to that date contradict it."""
-    days = min(7, max(1, (len(confirmed) - 1) // 2))
+    days = _trend_days(confirmed)
     new = confirmed.diff(days).clip(lower=0)
     # Even with three weeks between generations, growth explains no larger number than this.
     most = 2 * ((new + 10) / (new.shift(days) + 10)).clip(lower=1) ** (21 / days)
@@ -86,6 +114,11 @@ def against_trend(reproduction: pd.Series, confirmed: pd.Series) -> pd.Series:
     rising, falling = moving(exceeds), moving(lambda a, b, factor: exceeds(b, a, factor))
     wrong = (numbers > most) | rising & (numbers < 1) | falling & (numbers > 1)
     return wrong.loc[reproduction.index].rename("against_trend")
+
+
+def _trend_days(confirmed: pd.Series) -> int:
+    """The days over which new cases are summed: a week, if there are two."""
+    return min(7, max(1, (len(confirmed) - 1) // 2))
 
 
 def _too_few(reading: Reading) -> Iterator[str]:
@@ -237,13 +270,13 @@ def _last_estimate(reading: Reading) -> Iterator[str]:
             "No last reproduction number: the last days do not give one. Try a longer window, or "
             "end the counts earlier."
         )
-    elif 0 <= new < _FEW_IN_WINDOW:
+    elif 0 <= new < FEW_IN_WINDOW:
         yield (
             f"Too few cases at the end: the last estimate rests on {new:.0f} new in {days} "
             "days. Read only the earlier ones, or end the counts earlier."
         )
     elif against_trend(numbers, confirmed).iloc[-1]:
-        span = min(7, max(1, (len(confirmed) - 1) // 2))
+        span = _trend_days(confirmed)
         totals = confirmed.diff(span).iloc[::-span].dropna().iloc[2::-1]
         yield (
             f"The trend contradicts the last reproduction number: it is {numbers.iloc[-1]:.3g}, "
@@ -260,3 +293,11 @@ def _search(reading: Reading) -> Iterator[str]:
         )
     elif not reading.converged:
         yield "No firm estimate: the search did not settle everywhere. Try another period."
+
+
+def _start(reading: Reading) -> Iterator[str]:
+    if reading.early:
+        yield (
+            "The counts start too late: some who infected the last window's cases fell ill "
+            "before the first day, so every estimate is too high. Give earlier days too."
+        )

@@ -9,6 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from epimodels import _checks
 from epimodels._checks import COUNTS
 from epimodels.errors import DataError
+from epimodels.quality import frames
 from epimodels.quality.backlogs import ceiling
 from epimodels.quality.recoveries import Finding, doubt_about_recoveries, false_zeros
 from epimodels.quality.rhythm import rhythm
@@ -38,7 +39,7 @@ def check_cases(cases: pd.DataFrame) -> pd.DataFrame:
     >>> print(*check_cases(em.load_cases("Italy").loc["2020-03-01":"2020-06-20"])["message"])
     confirmed falls by 148 on 2020-06-19, from 238,159 to 238,011.
     """
-    _checks.dated_frame(cases)
+    frames.dated_frame(cases)
     if not set(COUNTS) & set(cases.columns):
         raise DataError(f"cases must have some of the columns {', '.join(COUNTS)}.")
     table = pd.DataFrame(list(findings(cases)), columns=list(Finding._fields))
@@ -48,8 +49,7 @@ def check_cases(cases: pd.DataFrame) -> pd.DataFrame:
 
 def findings(cases: pd.DataFrame) -> Iterator[Finding]:
     """The rows of `check_cases`, column by column."""
-    columns = {name: cases[name] for name in COUNTS if name in cases}
-    counts = pd.DataFrame(columns).apply(pd.to_numeric, errors="coerce").astype(float)
+    counts = _checks.as_numbers(cases.filter(COUNTS))
     counts = counts.where(np.isfinite(counts)).set_axis(cases.index.tz_localize(None).normalize())
     yield from _dates(counts.index)
     counts = counts[~counts.index.duplicated()].sort_index()
@@ -63,10 +63,6 @@ def findings(cases: pd.DataFrame) -> Iterator[Finding]:
     yield from _balance(counts)
 
 
-def _found(day: pd.Timestamp, column: object, check: str, message: str) -> Finding:
-    return Finding(day, str(column), check, message)
-
-
 def _period(first: pd.Timestamp, last: pd.Timestamp) -> str:
     return f"on {first:%Y-%m-%d}" if first == last else f"from {first:%Y-%m-%d} to {last:%Y-%m-%d}"
 
@@ -78,34 +74,34 @@ def _runs(flags: pd.Series) -> Iterator[tuple[pd.Timestamp, pd.Timestamp]]:
 
 def _dates(dates: pd.DatetimeIndex) -> Iterator[Finding]:
     for day in dates[dates.duplicated()].unique():
-        yield _found(day, "date", "repeated", f"There are several rows for {day:%Y-%m-%d}.")
+        yield Finding(day, "date", "repeated", f"There are several rows for {day:%Y-%m-%d}.")
     for day in dates[1:][dates[1:] < dates[:-1]][:1]:
-        yield _found(day, "date", "order", f"The row for {day:%Y-%m-%d} follows a later one.")
+        yield Finding(day, "date", "order", f"The row for {day:%Y-%m-%d} follows a later one.")
     dates = dates.unique().sort_values()
     steps = (dates[1:] - dates[:-1]).days.to_numpy()
     if len(steps) > 1 and (usual := int(np.sort(steps)[(len(steps) - 1) // 2])) > 1:
         spacing = "weekly, 7" if usual == 7 else f"typically {usual}"
         message = f"The rows are not daily: they are {spacing} days apart."
-        yield _found(dates[0], "date", "not daily", message)
+        yield Finding(dates[0], "date", "not daily", message)
     else:
         usual = 1
     for k in np.flatnonzero(steps > usual):
         first, last = dates[k] + _DAY, dates[k + 1] - _DAY
-        yield _found(first, "date", "gap", f"A row is missing {_period(first, last)}.")
+        yield Finding(first, "date", "gap", f"A row is missing {_period(first, last)}.")
 
 
 def _values(series: pd.Series) -> Iterator[Finding]:
     name = series.name
     for first, last in _runs(series.isna()):
         if first == series.index[0]:
-            yield _found(first, name, "starts late", f"{name} is missing {_period(first, last)}.")
+            yield Finding(first, name, "starts late", f"{name} is missing {_period(first, last)}.")
         elif last < series.index[-1]:
             message = f"{name} is missing, or 0 by mistake, {_period(first, last)}."
-            yield _found(first, name, "gap", message)
+            yield Finding(first, name, "gap", message)
         elif name != "recovered":  # which has a rule of its own
-            yield _found(first, name, "stops", f"{name} stops on {first:%Y-%m-%d}.")
+            yield Finding(first, name, "stops", f"{name} stops on {first:%Y-%m-%d}.")
     for first, last in _runs(series < 0):
-        yield _found(first, name, "negative", f"{name} is negative {_period(first, last)}.")
+        yield Finding(first, name, "negative", f"{name} is negative {_period(first, last)}.")
 
 
 def _steps(series: pd.Series) -> Iterator[Finding]:
@@ -118,7 +114,7 @@ def _steps(series: pd.Series) -> Iterator[Finding]:
             f"{name} is {totals[k]:,.0f} on {dates[k]:%Y-%m-%d}, between {totals[k - 1]:,.0f} and "
             f"{totals[k + 1]:,.0f}: a likely typo."
         )
-        yield _found(dates[k], name, "typo", message)
+        yield Finding(dates[k], name, "typo", message)
     dates, totals = dates.delete(typos), np.delete(totals, typos)
     steps = np.diff(totals)
     for k in np.flatnonzero(steps <= -0.5):
@@ -126,7 +122,7 @@ def _steps(series: pd.Series) -> Iterator[Finding]:
             f"{name} falls by {-steps[k]:,.0f} on {dates[k + 1]:%Y-%m-%d}, from {totals[k]:,.0f} "
             f"to {totals[k + 1]:,.0f}."
         )
-        yield _found(dates[k + 1], name, "fall", message)
+        yield Finding(dates[k + 1], name, "fall", message)
     if len(steps) < 4:
         return
     rates = steps.clip(0) / (dates[1:] - dates[:-1]).days.to_numpy()
@@ -141,7 +137,7 @@ def _steps(series: pd.Series) -> Iterator[Finding]:
             f"{name} rises by {steps[k]:,.0f} on {dates[k + 1]:%Y-%m-%d}, against about "
             f"{usual[k]:,.0f} on the days around it: a likely backlog."
         )
-        yield _found(dates[k + 1], name, "backlog", message)
+        yield Finding(dates[k + 1], name, "backlog", message)
 
 
 def _balance(counts: pd.DataFrame) -> Iterator[Finding]:
@@ -153,4 +149,4 @@ def _balance(counts: pd.DataFrame) -> Iterator[Finding]:
     already_said = (counts < 0).any(axis=1)
     for first, last in _runs(wrong & (excess.abs() >= 1) & ~already_said):
         message = f"confirmed does not agree with {' + '.join(parts)} {_period(first, last)}."
-        yield _found(first, "confirmed", "balance", message)
+        yield Finding(first, "confirmed", "balance", message)

@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from epimodels._checks import COUNTS, as_numbers
+
 _ILLNESS = np.timedelta64(28, "D")  # by when most cases have ended
 _MONTHS = np.timedelta64(60, "D")
 _LONGEST_STAY = 45  # days, on average, that a case can credibly stay open
@@ -73,16 +75,11 @@ def doubt_about_active(cases: pd.DataFrame) -> Finding | None:
 
 def _counts(cases: pd.DataFrame) -> pd.DataFrame:
     """The four counts as numbers, missing where they are neither given nor implied."""
-    counts = {}
-    for name in ("confirmed", "recovered", "deaths", "active"):
-        values = cases[name] if name in cases else pd.Series(np.nan, cases.index)
-        if values.dtype.kind not in "iuf":
-            values = pd.to_numeric(values, errors="coerce")
-        counts[name] = values.to_numpy(float, na_value=np.nan)
+    counts = as_numbers(cases.reindex(columns=COUNTS))
     for name, other in (("recovered", "active"), ("active", "recovered")):
         if name not in cases:
             counts[name] = counts["confirmed"] - counts[other] - counts["deaths"]
-    return pd.DataFrame(counts, cases.index)
+    return counts
 
 
 def _row_before(counts: pd.DataFrame, span: np.timedelta64) -> int:

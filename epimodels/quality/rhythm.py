@@ -5,7 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from epimodels import _checks
 from epimodels._checks import Floats
+from epimodels.quality import frames
 from epimodels.quality.backlogs import ceiling, shifted
 
 _BUSY = 20 / 7  # cases a day; with fewer, days without any come by chance
@@ -15,11 +17,16 @@ _WEEKEND = 4  # days that the report after a long weekend covers
 class Rhythm(NamedTuple):
     """How a running total was reported. A report is a day on which it rises."""
 
-    every: int  # days that a typical case's report covers: 1 if daily, 7 if weekly
-    silent: int  # days since the last report
-    paused: bool  # whether a report is overdue, although cases were plenty
-    incomplete: int  # how many of the last days fall far short of the weeks before
-    owed: float  # cases that the silent or incomplete days would add, at the earlier pace
+    #: The days that a typical case's report covers: 1 if daily, 7 if weekly.
+    every: int
+    #: The days since the last report.
+    silent: int
+    #: Whether a report is overdue, although cases were plenty.
+    paused: bool
+    #: How many of the last days fall far short of the weeks before.
+    incomplete: int
+    #: The cases that the silent or incomplete days would add, at the earlier pace.
+    owed: float
 
     @property
     def unreported(self) -> int:
@@ -27,17 +34,23 @@ class Rhythm(NamedTuple):
         return self.silent if self.paused or self.every > 1 else self.incomplete
 
 
-def rhythm(confirmed: pd.Series, days: int = 56) -> Rhythm:
+def reporting(confirmed: pd.Series, days: int = 56) -> Rhythm:
     """Describe the reporting of the daily running total `confirmed`, as of its last day.
 
     Habits are read from the `days` days up to the last report.
 
     Examples
     --------
-    >>> weekly = pd.Series([0, 0, 0, 0, 0, 0, 700] * 5 + [0, 0, 0]).cumsum()
-    >>> rhythm(weekly)
+    >>> new = [0, 0, 0, 0, 0, 0, 700] * 5 + [0, 0, 0]
+    >>> reporting(pd.Series(new, pd.date_range("2020-03-02", periods=38)).cumsum())
     Rhythm(every=7, silent=3, paused=False, incomplete=0, owed=300.0)
     """
+    days = _checks.whole("days", days, at_least=1)
+    return rhythm(frames.daily_series("confirmed", confirmed), days)
+
+
+def rhythm(confirmed: pd.Series, days: int = 56) -> Rhythm:
+    """`reporting`, unchecked."""
     changes = np.diff(confirmed.to_numpy(float))
     new = changes.clip(0)
     reports, gaps = _reports(new)
@@ -64,8 +77,12 @@ def rhythm(confirmed: pd.Series, days: int = 56) -> Rhythm:
 
 
 def evened(confirmed: pd.Series) -> pd.Series:
-    """New cases a day, with each batch shared among the days that it covers, and backlogs cut."""
-    new = _spread(np.diff(confirmed.to_numpy(float)).clip(0))
+    """The new cases of each day after the first, from the daily running total `confirmed`.
+
+    Each batch is shared among the days that it covers. Backlogs are cut and falls count as 0, so
+    the result shows the course of an outbreak, and need not add up to `confirmed`.
+    """
+    new = _spread(np.diff(frames.daily_series("confirmed", confirmed)).clip(0))
     if new.size:
         new = np.minimum(new, ceiling(new, hindsight=True))
     return pd.Series(new, confirmed.index[1:], name="new")

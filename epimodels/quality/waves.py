@@ -8,6 +8,7 @@ import pandas as pd
 from epimodels import _checks
 from epimodels._checks import Floats
 from epimodels.errors import DataError
+from epimodels.quality import frames
 from epimodels.quality.backlogs import largest_step
 from epimodels.quality.recoveries import days_open, doubt_about_recoveries
 from epimodels.quality.rhythm import evened, rhythm
@@ -46,8 +47,8 @@ def find_waves(cases: pd.DataFrame, on: str = "auto") -> pd.DataFrame:
     from scipy.signal import find_peaks  # slow to import
 
     _checks.choice("on", on, ["auto", *_NOISE])
-    _checks.dated_frame(cases)
-    _checks.daily(cases.index)
+    frames.dated_frame(cases)
+    frames.daily(cases.index)
     if on == "auto":
         on = "active" if _active_is_sound(cases) else "new"
     curve = _smoothed(cases, on)
@@ -83,7 +84,7 @@ def _to_foot(slope: Floats) -> int:
 def _active_is_sound(cases: pd.DataFrame) -> bool:
     if "active" not in cases or "confirmed" not in cases:
         return "active" in cases
-    counts = cases[["confirmed", "active"]].apply(pd.to_numeric, errors="coerce").astype(float)
+    counts = _checks.as_numbers(cases[["confirmed", "active"]])
     if len(counts) < 2 or not (counts >= 0).all(axis=None):
         return False
     if doubt_about_recoveries(cases) or days_open(counts):
@@ -109,7 +110,8 @@ def _smoothed(cases: pd.DataFrame, on: str) -> pd.Series:
         raise DataError(f"cases holds under two days of {column!r}. Choose a longer period.")
     reported = counts
     if "confirmed" in cases and len(confirmed := _known(cases, "confirmed")) > 1:
-        reported = counts.loc[: confirmed.index[-1 - _unreported(confirmed)]]
+        unreported = min(rhythm(confirmed).unreported, len(confirmed) - 2)
+        reported = counts.loc[: confirmed.index[-1 - unreported]]
     if on == "new":
         reported = evened(reported)
     short = len(reported) < 28  # an outbreak of days, which a week's mean would flatten
@@ -122,8 +124,4 @@ def _smoothed(cases: pd.DataFrame, on: str) -> pd.Series:
 def _known(cases: pd.DataFrame, column: str) -> pd.Series:
     """A column from its first count to its last."""
     given = cases[column].loc[cases[column].first_valid_index() : cases[column].last_valid_index()]
-    return _checks.usable(f"cases[{column!r}]", given)
-
-
-def _unreported(confirmed: pd.Series) -> int:
-    return min(rhythm(confirmed).unreported, len(confirmed) - 2)
+    return frames.usable(f"cases[{column!r}]", given)

@@ -24,7 +24,7 @@ def resampled(
 
     The rows up to the first case are kept as they are.
     """
-    counts = cases[[name for name in ("confirmed", "active") if name in cases]].astype(float)
+    counts = cases.filter(["confirmed", "active"]).astype(float)
     outbreak = counts.to_numpy()[cases.any(axis=1).argmax() :]
     increments = np.diff(outbreak, axis=0)
     days = len(increments)

@@ -10,9 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import epimodels as em
-from epimodels.quality.doubts import Reading, about, against_trend, headlines
+from epimodels.quality import evened, headlines, reporting
+from epimodels.quality.doubts import Reading, about, against_trend
 from epimodels.quality.recoveries import days_open
-from epimodels.quality.rhythm import evened, rhythm
 
 pytestmark = pytest.mark.filterwarnings("ignore::epimodels.DataWarning")
 ITALY = em.load_cases("Italy")
@@ -149,7 +149,7 @@ def test_the_stay_is_that_of_cases_that_close_at_a_steady_rate(stay):
     ],
 )
 def test_the_rhythm_of_known_habits(new, expected):
-    assert rhythm(daily(new)["confirmed"]) == expected
+    assert reporting(daily(new)["confirmed"]) == expected
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,64 @@
+"""The public judgements of counts. Every count here is invented."""
+
+import pandas as pd
+import pytest
+
+import epimodels as em
+from epimodels.quality import doubts_about, evened, headlines, reporting
+
+
+def totals(new):
+    return pd.Series(new, pd.date_range("2030-01-01", periods=len(new)), name="confirmed").cumsum()
+
+
+STEADY = totals([100] * 60)
+
+
+def test_batches_are_found_and_evened_out():
+    weekly = totals([0] + [0, 0, 0, 0, 0, 0, 700] * 8)
+    assert reporting(weekly).every == 7
+    assert evened(weekly).tolist() == [100] * 56
+    assert headlines(doubts_about(weekly.to_frame())) == ["cases come in batches"]
+    assert doubts_about(STEADY.to_frame()) == ()
+
+
+def test_a_window_makes_a_late_fault_count():
+    cases = totals([100] * 57 + [900, 100, 100]).to_frame()
+    assert doubts_about(cases) == ()
+    assert headlines(doubts_about(cases, window=7)) == ["a step in the counts"]
+
+
+def test_active_cases_alone_are_judged():
+    assert headlines(doubts_about((STEADY * 0 + 5).to_frame("active"))) == ["too few cases"]
+
+
+@pytest.mark.parametrize("judge", [reporting, evened, lambda x: doubts_about(pd.DataFrame(x))])
+@pytest.mark.parametrize(
+    ("counts", "message"),
+    [
+        (STEADY.tolist(), "indexed by date"),
+        (STEADY[::7], "one row a day"),
+        (STEADY[::-1], "oldest first"),
+        (STEADY.where(STEADY != 300), "is nan on 2030-01-03"),
+        (-STEADY, "0 or more"),
+    ],
+)
+def test_counts_that_cannot_be_judged(judge, counts, message):
+    with pytest.raises(em.DataError, match=message):
+        judge(counts)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: reporting(STEADY, days=0), "days must be"),
+        (lambda: doubts_about(STEADY.to_frame(), window=0), "window must be"),
+        (lambda: doubts_about(STEADY[:1].to_frame()), "two days"),
+        (lambda: doubts_about(STEADY.to_frame("deaths")), "two days of 'confirmed'"),
+        (lambda: doubts_about(STEADY.to_frame("active"), window=7), "with no window"),
+        (lambda: doubts_about(STEADY.to_frame().assign(active=500)), "more active than confirmed"),
+    ],
+)
+def test_bad_arguments_are_named(call, message):
+    with pytest.raises(ValueError, match=message):
+        call()
