@@ -99,18 +99,17 @@ def simulate(
 
     start, elapsed = float(t[0]), t - t[0]
     past = _past(history, start, tau) if tau else []
-    solution = solve(past, float(elapsed[-1]), N - confirmed, active, beta, gamma, tau)
-    infected, removed = solution.flows(np.minimum(elapsed, solution.end))
+    infected, removed, end, zero = solve(past, elapsed, N - confirmed, active, beta, gamma, tau)
     states = np.array([confirmed + infected, active + infected - removed, removed])
     states[2] += confirmed - active
     # Before a true crossing, a negative I is rounding error in a finished epidemic.
-    states[1, (states[1] < 0) & (elapsed <= solution.zero)] = 0
-    states[:, elapsed > solution.end] = np.nan
+    states[1, (states[1] < 0) & (elapsed <= zero)] = 0
+    states[:, elapsed > end] = np.nan
 
-    if solution.zero < elapsed[-1]:
-        when = f"at t = {start + solution.zero:.1f}"
+    if zero < elapsed[-1]:
+        when = f"at t = {start + zero:.1f}"
         if origin is not None:
-            when = f"on {origin + pd.Timedelta(days=start + solution.zero):%Y-%m-%d}, {when}"
+            when = f"on {origin + pd.Timedelta(days=start + zero):%Y-%m-%d}, {when}"
         warnings.warn(
             f"Active cases turn negative {when}: the delayed term removes more people than are "
             "left. Later rows describe no epidemic, so stop there.",

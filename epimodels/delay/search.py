@@ -51,13 +51,12 @@ class Problem:
         confirmed, active, _ = self.observed[0].tolist()
         days = np.arange(float(len(self.observed) + beyond))
         tau = tau if abs(tau) > 1e-9 else 0.0
-        state = self.past[-int(tau) - 1 :], len(days) - 1.0, N - confirmed, active
+        state = self.past[-int(tau) - 1 :], days, N - confirmed, active
         solver = _ROUGH if rough else _SMOOTH
-        solution = solve(*state, beta, gamma, tau, stop_at_zero=True, **solver)
-        infected, removed = solution.flows(np.minimum(days, solution.zero))
+        infected, removed, _, zero = solve(*state, beta, gamma, tau, stop_at_zero=True, **solver)
         total = confirmed + infected
-        left = np.clip(active + infected - removed, 0, total) * (days <= solution.zero)
-        return np.array([total, left, total - left]).T, solution.zero
+        left = np.clip(active + infected - removed, 0, total) * (days <= zero)
+        return np.array([total, left, total - left]).T, zero
 
     def best(self, delays: tuple[float, float]) -> Estimate:
         """The least-squares estimate with tau between the two `delays`, which may be equal."""
@@ -135,13 +134,9 @@ class Problem:
         pools = np.array([slope(shape, infected) for shape in shapes])
         k = np.square(pools[:, None] * shapes - infected).sum(axis=1).argmin()
         pool, force = np.log(pools[k] / self.largest), np.log(pools[k]) + np.log(betas[k])
-        # An error in the early growth compounds, so try it a little faster and slower too.
-        return np.array(
-            [
-                [
-                    [pool, force + nudge, np.log(slope(gained(tau), removed)), tau]
-                    for nudge in _NUDGES
-                ]
-                for tau in taus
-            ]
-        )
+        guesses = []
+        for tau in taus:
+            removal = np.log(slope(gained(tau), removed))
+            # An error in the early growth compounds, so try it a little faster and slower too.
+            guesses.append([[pool, force + nudge, removal, tau] for nudge in _NUDGES])
+        return np.array(guesses)

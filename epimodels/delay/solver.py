@@ -10,8 +10,8 @@ A step on one float costs less than a few calls to NumPy, so the loop is plain P
 
 from bisect import bisect_right
 from collections.abc import Callable
-from dataclasses import dataclass
 from math import expm1, inf
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
@@ -25,32 +25,18 @@ _NOISE = 1e-13  # I is a difference of totals, and is rounding error below this 
 _MOST_STEPS = 200_000
 
 
-@dataclass(frozen=True)
-class Solution:
-    """A from -tau to `end`. `zero` is when I first turns negative, or infinite."""
+class Solution(NamedTuple):
+    """A was followed up to `end`. `zero` is when I first turns negative, or infinite."""
 
-    pieces: list[Piece]
+    infected: Floats  # between 0 and each time
+    removed: Floats
     end: float
     zero: float
-    pool: float
-    beta: float
-    gamma: float
-    tau: float
-
-    def flows(self, t: Floats) -> tuple[Floats, Floats]:
-        """The people infected, and the people removed, between 0 and each time."""
-        table = np.array(self.pieces)
-        times = np.concatenate([t, t - self.tau, [-self.tau]])
-        start, c0, c1, c2, c3, c4 = table[table[1:, 0].searchsorted(times, "right")].T
-        x = times - start
-        area = c0 + x * (c1 + x * (c2 + x * (c3 + x * c4)))
-        now, before = area[: len(t)], area[len(t) : -1]
-        return -self.pool * np.expm1(-self.beta * now), self.gamma * (before - area[-1])
 
 
 def solve(
     past: list[Piece],
-    until: float,
+    times: Floats,
     pool: float,
     active: float,
     beta: float,
@@ -61,9 +47,10 @@ def solve(
     stop_at_zero: bool = False,
     step: float | None = None,
 ) -> Solution:
-    """Integrate by Dormand and Prince's 5(4) pair, at least as far as `until` if A stays finite.
+    """Integrate by Dormand and Prince's 5(4) pair, through the `times` if A stays finite.
 
-    `past` is A before 0. All numbers must be Python floats: NumPy's are several times slower.
+    Later times repeat the values at `end` or, with `stop_at_zero`, those at `zero`.
+    `past` is A before 0. Single numbers must be Python floats: NumPy's are several times slower.
     A fixed `step` gives up the control of errors, and makes A a smooth function of the rates.
     """
     pieces = [*past, (0.0, 0.0, active, 0.0, 0.0, 0.0)]
@@ -83,7 +70,7 @@ def solve(
 
     # The jump in I at 0 returns at each multiple of tau, one derivative higher. Step onto those.
     corners = [inf, 4 * tau, 3 * tau, 2 * tau, tau] if tau and not step else [inf]
-    t, a, k1, zero = 0.0, 0.0, active, inf
+    t, a, k1, zero, until = 0.0, 0.0, active, inf, float(times[-1])
     h = step or 0.1 / (beta * (pool + active) + gamma + 1e-9)
     for _ in range(_MOST_STEPS):
         if tau < h < 2 * tau and not step:
@@ -125,11 +112,21 @@ def solve(
             pieces[-1], t = (t, a, 0.0, 0.0, 0.0, 0.0), inf  # nothing moves any more
         runs_away = abs(k1) > 1e6 * (pool + stock)
         if t > until or runs_away or (stop_at_zero and zero < inf):
-            return Solution(pieces, t, zero, pool, beta, gamma, tau)
+            held = np.minimum(times, zero if stop_at_zero else t)
+            now, before = _areas(pieces, np.array([held, held - tau]))
+            return Solution(-pool * np.expm1(-beta * now), gamma * (before - area(-tau)), t, zero)
     raise ValueError(
         "The delay model could not be integrated that far. Check that beta * N and gamma are "
         "rates per unit of t, or ask for a shorter period."
     )
+
+
+def _areas(pieces: list[Piece], times: Floats) -> Floats:
+    """A at many `times` at once."""
+    table = np.array(pieces)
+    start, c0, c1, c2, c3, c4 = table.T[:, table[1:, 0].searchsorted(times, "right")]
+    x = times - start
+    return c0 + x * (c1 + x * (c2 + x * (c3 + x * c4)))
 
 
 def _step(
