@@ -23,15 +23,12 @@ def weekly(confirmed: pd.Series) -> pd.Series:
 
 
 def guess(method: str, cases: pd.DataFrame, population: float) -> Floats:
-    """Fit one of `MODELS` to the last days, and run it on. Doubtful data are an error."""
+    """Fit one of `MODELS` to the last days, and run it on. A `DataWarning` is an error."""
     model, days = MODELS[method]
     if len(cases) < days + 8:
         raise DataError(f"The {method} forecast needs {days + 8} days of counts. Give more.")
     with warnings.catch_warnings(action="error", category=DataWarning):
-        try:
-            new_cases = model(cases, population, days)
-        except DataWarning as doubt:
-            raise DataError(str(doubt)) from None
+        new_cases = model(cases, population, days)
     return np.log1p(np.clip(new_cases, 0, population))
 
 

@@ -134,5 +134,5 @@ class Forecaster:
             return f"{doubt.message} The trend and the ensemble do not need it."
         try:
             return members.guess(method, self.mended, self.population)
-        except DataError as error:
+        except (DataError, DataWarning) as error:
             return str(error)
