@@ -87,7 +87,6 @@ def printed_warnings() -> Iterator[None]:
     def show(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
         print(printable(f"{category.__name__}: {message}"))
 
-    with warnings.catch_warnings():
-        warnings.simplefilter("always", DataWarning)
+    with warnings.catch_warnings(action="always", category=DataWarning):
         warnings.showwarning = show
         yield

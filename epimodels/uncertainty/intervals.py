@@ -114,14 +114,11 @@ class Bootstrap(Tabled):
                 f"A level of {level:g} needs at least {needed} refits, and there are {len(draws)}. "
                 "Call bootstrap with more resamples."
             )
-        finite = pd.DataFrame(draws).where(np.isfinite(draws))
-        defined = finite.notna().any().to_numpy()
-        limits = np.full((2, draws.shape[1]), np.nan)
-        # With Weibull's positions a further draw falls in each tail with exactly that chance.
-        limits[:, defined] = np.nanquantile(
-            finite.loc[:, defined], [tail, 1 - tail], axis=0, method="weibull"
-        )
-        return limits
+        finite = np.where(np.isfinite(draws), draws, np.nan)
+        # What no refit defines has NaN for its limits, of which NumPy would warn.
+        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+            # With Weibull's positions a further draw falls in each tail with exactly that chance.
+            return np.nanquantile(finite, [tail, 1 - tail], axis=0, method="weibull")
 
 
 def bootstrap(fit: Fit, resamples: int = 199, *, block: int = 4, seed: int = 0) -> Bootstrap:
@@ -164,8 +161,8 @@ def bootstrap(fit: Fit, resamples: int = 199, *, block: int = 4, seed: int = 0) 
     refits, refusal = [], None
     for cases in resampled(fit.cases, resamples, block, rng):
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", DataWarning)  # the fit itself has given them
+            # The fit itself has given the warnings.
+            with warnings.catch_warnings(action="ignore", category=DataWarning):
                 refits.append(fit.refit(cases))
         except DataError as error:
             refusal = error
