@@ -108,17 +108,16 @@ def _smoothed(cases: pd.DataFrame, on: str) -> pd.Series:
     counts = _known(cases, column)
     if len(counts) < 2:
         raise DataError(f"cases holds under two days of {column!r}. Choose a longer period.")
-    reported = counts
     if "confirmed" in cases and len(confirmed := _known(cases, "confirmed")) > 1:
         unreported = min(rhythm(confirmed).unreported, len(confirmed) - 2)
-        reported = counts.loc[: confirmed.index[-1 - unreported]]
+        counts = counts.loc[: confirmed.index[-1 - unreported]]
     if on == "new":
-        reported = evened(reported)
-    short = len(reported) < 28  # an outbreak of days, which a week's mean would flatten
+        counts = evened(counts)
+    short = len(counts) < 28  # an outbreak of days, which a week's mean would flatten
     if not short:
-        reported = reported.rolling(7, center=True).mean().bfill().ffill()
-    values = gaussian_filter1d(reported.to_numpy(), 1 if short else 3, mode="nearest")
-    return pd.Series(values.round(6), reported.index)
+        counts = counts.rolling(7, center=True).mean().bfill().ffill()
+    values = gaussian_filter1d(counts.to_numpy(), 1 if short else 3, mode="nearest")
+    return pd.Series(values.round(6), counts.index)
 
 
 def _known(cases: pd.DataFrame, column: str) -> pd.Series:
