@@ -7,6 +7,7 @@ import os
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
@@ -25,12 +26,6 @@ JOHNS_HOPKINS = "time_series_covid19_"
 Opener = Callable[[], IO[bytes]]
 
 _SUFFIXES = (".csv", ".tsv", ".xlsx", ".csv.gz", ".tsv.gz")
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 _OTHER_FORMATS = {
     "an old (.xls) or password-protected workbook": b"\xd0\xcf\x11\xe0",
     "a PDF document": b"%PDF",
@@ -231,17 +226,15 @@ def _encoding(name: str, opener: Opener, expected: list[str]) -> str:
     """The encoding of a text file. Names `expected` in it help to tell code pages apart."""
     with opener() as file:
         start = file.read(400)
-    for mark, encoding in _MARKS.items():
-        if start.startswith(mark):
-            return encoding
+    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
     even, odd = start[::2].count(0), start[1::2].count(0)
     if max(even, odd) > len(start) / 4:
         return "utf-16-be" if even > odd else "utf-16-le"
-    try:
+    with suppress(UnicodeDecodeError):
         all(codecs.iterdecode(_blocks(name, opener), "utf-8"))
-    except UnicodeDecodeError:
-        pass
-    else:
         return "utf-8"
 
     from charset_normalizer import from_bytes
