@@ -101,15 +101,13 @@ def _from_open_file(file: IO[Any], request: Request) -> Iterator[list[Table]]:
     name = Path(name).name if name and isinstance(name, str) else "the open file"
     held, encoding = io.BytesIO(), None
     try:
-        while block := file.read(BLOCK):
+        while held.tell() <= MAX_BYTES and (block := file.read(BLOCK)):
             if isinstance(block, str):
                 block, encoding = block.encode(), "utf-8"
             held.write(block)
-            _refuse_beyond_limit(name, held.tell())
-    except DataError:
-        raise
     except (OSError, ValueError, EOFError) as error:
         raise DataError(f"{name} cannot be read ({error}). Open it afresh, with 'rb'.") from None
+    _refuse_beyond_limit(name, held.tell())
     if not held.tell():
         raise DataError(f"{name} is empty, or was already read to its end. Open it afresh.")
     opener = partial(io.BytesIO, held.getvalue())
