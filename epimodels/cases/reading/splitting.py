@@ -225,7 +225,7 @@ def _read(table: Table, lines: Lines | None = None, most: int | None = None) -> 
         cells += row
         if len(numbers) == most:
             break
-    if not numbers or not width:
+    if not numbers:
         raise DataError(f"{table.name} has no rows of data under a header.")
     grid = np.array(cells, dtype=object).reshape(-1, width)
     seen: dict[str, int] = {}

@@ -95,7 +95,7 @@ def _new_counts(table: Table, counts: pd.DataFrame, daily: dict[str, str]) -> li
             elif (role, given) not in kinds:
                 cure = f"To overrule that, pass cumulative={{{role!r}: {given}}}."
                 table.note(f"{heading!r} was read as its heading says. {cure}")
-        elif marks[role] is None and answer is None:
+        elif marks[role] is None:
             answer = totals.are_totals(values, decided.get("confirmed", "active" in counts or None))
             named_as_total = headings.says(heading, headings.CONFIRMED)
             if answer is None and named_as_total and totals.seldom_fall(values):
