@@ -105,7 +105,7 @@ def _settle_infected(table: Table, counts: dict[str, headings.Count], named: set
 
 def name_the_unread(table: Table) -> None:
     """Note the columns that look like counts and were not chosen."""
-    named, region = table.request.columns.keys(), table.request.region
+    named, region = table.request.columns.keys(), headings.words(table.request.region or "")
     lacking = [role for role in headings.COUNTS[:3] if role not in {*table.chosen, *named}]
     own, unread = own_columns(table), []
     for heading, texts in table.cells[table.unchosen].items():
@@ -117,7 +117,7 @@ def name_the_unread(table: Table) -> None:
             continue
         if headings.resembles(heading):
             # Beside "Cases_Guinea", "Cases_Liberia" is just another place.
-            if not own or f" {region} ".casefold() in f" {' '.join(headings.words(heading))} ":
+            if not own or set(region) <= set(headings.words(heading)):
                 unread.append(heading)
         elif lacking and not headings.is_another_thing(heading) and _is_tally(texts):
             unread.append(heading)

@@ -67,4 +67,4 @@ def _name_what_was_not_read(table: Table) -> None:
             "holds only dates of death can be named with columns={'deaths': ...}."
         )
     if any(headings.says(x, ["id"]) for x in cells) and (repeats := cells.duplicated().sum()):
-        table.note(f"{repeats:,} rows repeat others, and were counted too.")
+        table.note(f"rows that repeat others were counted too ({repeats:,} in all).")

@@ -1,7 +1,6 @@
 """Read a user's own file into the frame that every method takes."""
 
 import os
-import warnings
 from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import IO, Any, TypeAlias
@@ -26,7 +25,7 @@ from epimodels.cases.reading.splitting import find_table
 from epimodels.cases.reading.table import Table
 from epimodels.cases.reading.times import choose_times, read_times
 from epimodels.cases.reading.totals import running_totals
-from epimodels.errors import DataError, DataWarning
+from epimodels.errors import DataError, warn
 
 Source: TypeAlias = str | os.PathLike[str] | IO[Any] | pd.DataFrame
 
@@ -129,7 +128,7 @@ def read_cases(
                 )
     cases = daily_frame(pd.DataFrame(counts).sort_index(), request.notes)
     for note in dict.fromkeys(request.notes):
-        warnings.warn(note, DataWarning, stacklevel=2)
+        warn(note)
     return cases
 
 

@@ -1,6 +1,5 @@
 """What the user asked for, checked; and the notes that will become warnings."""
 
-import codecs
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -62,8 +61,8 @@ class Request:
         if self.line_list and any(each.values()):
             raise ValueError("A line list holds no running totals, so leave cumulative out.")
         try:
-            codecs.lookup(self.encoding or "utf-8")
-        except LookupError:
+            "a".encode(self.encoding or "utf-8")  # refuses codecs such as "hex" too
+        except (LookupError, UnicodeError):
             raise ValueError(
                 f"encoding must be a name such as 'cp1252'; got {self.encoding!r}."
             ) from None

@@ -108,10 +108,11 @@ def region_rows(table: Table) -> Table:
             return table
         if not columns:
             raise DataError(f"{lack}. Name one with columns={{'region': ...}}.")
-        known = {name for column in places or others for name in cells[column].unique() if name}
-        for part in parts if len(parts) > 1 else [region]:
-            find_region(part, known, table.name)
-        raise DataError(f"{table.name} has no region {region!r}. Put the smaller place first.")
+        searched = first if "region" in chosen and len(parts) == 1 else places or others
+        known = {name for column in searched for name in cells[column].unique() if name}
+        meant = ", ".join(find_region(part, known, table.name) for part in parts)
+        cure = "Put the smaller place first." if len(parts) > 1 else f"Did you mean {meant!r}?"
+        raise DataError(f"{table.name} has no region {region!r}. {cure}")
 
     mine, column = found
     _name_the_alike(table, cells[column], mine, names[0])

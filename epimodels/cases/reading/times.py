@@ -191,7 +191,8 @@ def _counted(table: Table, texts: pd.Series, in_weeks: bool) -> pd.Series:
         if (steps < -20).any() and (steps > 0).any():
             raise table.error(f"{texts.name!r} starts again. Add a column of months.")
     days = (numbers - numbers.iloc[0]) * (7 if in_weeks else 1)
-    if days.abs().max() >= min(dates.MAX_DAYS, (2261 - start.year) * 365):
+    earliest, latest = (1678 - start.year) * 365 - start.day_of_year, (2261 - start.year) * 365
+    if days.abs().max() >= dates.MAX_DAYS or not earliest < days.min() <= days.max() < latest:
         raise table.error(f"{texts.name!r} runs beyond the limits of the calendar.")
     if in_weeks:
         table.note("start= was taken as the last day of the first row's week.")

@@ -71,6 +71,8 @@ def sheets(name: str, archive: zipfile.ZipFile, raw: bytes, request: Request) ->
         return io.StringIO(guarded(partial(written, title)))
 
     opened = guarded(partial(book, True))
+    if not opened.worksheets:
+        raise DataError(f"{name} holds only charts. Pass the workbook that has their counts.")
     table = partial(Table, name, request, from_1904=opened.epoch.year == 1904)
     return [
         table(partial(text, x.title), sheet=x.title, hidden=x.sheet_state != "visible")

@@ -4,8 +4,10 @@ import io
 import tarfile
 import zipfile
 
+import openpyxl
 import pandas as pd
 import pytest
+from openpyxl.chart import BarChart
 
 import epimodels as em
 
@@ -95,6 +97,13 @@ CURED = {
         {"columns": {"date": "Stichtag"}, "start": "2031-03-01"},
         [10, 20],
     ),
+    "a code of two letters": (
+        lines("date,country,total cases", "2031-03-01,Italy,4", "2031-03-01,Spain,6"),
+        {"region": "IT"},
+        "has no region 'IT'. Did you mean 'Italy'",
+        {"region": "Italy"},
+        [4],
+    ),
     "each day's total": (
         table("total cases", 50, 10, 40, 5, 30, 2, 20),
         {},
@@ -147,6 +156,13 @@ def test_the_cure_that_an_error_names_works(read, fault):
             {},
             "Give each of 'cases', 'deaths' a column of its own",
         ),
+        (lines("day,total cases", "9000,9", "1,5"), {"start": "1678-01-01"}, "beyond the limits"),
+        (PLAIN, {"encoding": "hex"}, "encoding must be a name such as"),
+        (
+            table("country,state,total cases", "Norland,Avalon,1", "Norland,Avalon,2"),
+            {"region": "Norland", "columns": {"region": "state"}},
+            "no region 'Norland' in mine.csv. It has 1, such as 'Avalon'",
+        ),
         (PLAIN + "\0", {}, "not a text file"),
         (PLAIN + "# é\n", {"encoding": "ascii"}, "not text in ascii"),
         ("version https://git-lfs.github.com/spec/v1\n", {}, "Git LFS"),
@@ -181,6 +197,14 @@ def hollow_workbook():
     return io.BytesIO(file.getvalue())
 
 
+def only_a_chart():
+    book = openpyxl.Workbook()
+    book.create_chartsheet().add_chart(BarChart())
+    book.remove(book.active)
+    book.save(file := io.BytesIO())
+    return io.BytesIO(file.getvalue())
+
+
 def closed():
     with io.BytesIO() as file:
         return file
@@ -192,6 +216,7 @@ def closed():
         (list, "an empty list"),
         (dict, "path must be a file"),
         (lambda: "https://example.invalid/mine.csv", "is an address"),
+        (only_a_chart, "holds only charts"),
         (closed, "Open it afresh"),
         (tarred, "a tar archive"),
         (hollow_workbook, "not an xlsx workbook, or is damaged"),
@@ -217,6 +242,12 @@ def test_sources_that_cannot_be_read(source, message):
         (PLAIN, {"start": "2031-01-01"}, "start= was not used", [10, 20, 30]),
         (table("total cases", 10, 20.5), {}, "line 3: 'total cases' holds 20.5", [10, 20.5]),
         (table("total cases,total deaths", "1,", "2,"), {}, "deaths holds no counts", [1, 2]),
+        (
+            table("total cases Perú,suspected cases Perú", "1,5", "2,9"),
+            {"region": "Perú"},
+            "not read: 'suspected cases Perú'",
+            [1, 2],
+        ),
         (table("confirmed cases", 1, 2), {}, "was taken as a running total", [1, 2]),
         (table("state,total cases", "A,1", "B,2"), {"total": True}, "several values", [1, 2]),
         (
@@ -258,7 +289,7 @@ def test_sources_that_cannot_be_read(source, message):
         (
             PATIENTS + "3,2031-03-02,\n",
             {"line_list": True, "columns": {"confirmed": "onset"}},
-            "1 rows repeat others",
+            "repeat others were counted too (1 in all)",
             [1, 4],
         ),
     ],
