@@ -26,7 +26,10 @@ def number(
 ) -> float:
     """Return `value` as a finite float within the given limits."""
     is_real = isinstance(value, Real) and not isinstance(value, bool)
-    result = float(value) if is_real else math.nan
+    try:
+        result = float(value) if is_real else math.nan
+    except OverflowError:  # a huge integer
+        result = math.inf
     if (
         math.isfinite(result)
         and (above is None or result > above)
@@ -60,7 +63,7 @@ def whole(name: str, value: Any, *, at_least: int = 0, at_most: int | None = Non
 
 def choice(name: str, value: Any, allowed: Collection[Any]) -> None:
     """Refuse a `value` that is not one of those `allowed`."""
-    if value not in list(allowed):
+    if getattr(value, "ndim", 0) or value not in list(allowed):
         raise ValueError(f"{name} must be one of {', '.join(map(repr, allowed))}; got {value!r}.")
 
 

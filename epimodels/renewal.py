@@ -1,8 +1,6 @@
 """The reproduction number from new cases alone, by the renewal equation (Cori and others, 2013)."""
 
-import re
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -61,8 +59,7 @@ class RenewalFit(Fit):
     -----
     `predict` starts from the last count and holds the last ``r``. It never runs out of people.
 
-    `plot` draws the reproduction number with its interval. Flagged windows are dotted, and have
-    no band. Nominal dates are shown as day numbers.
+    `doubts` are about the last estimate. For the earlier ones, read `flags`.
     """
 
     title = "Renewal fit"
@@ -74,17 +71,17 @@ class RenewalFit(Fit):
     window: int
     overdispersed: bool
 
-    @cached_property
-    def doubts(self) -> tuple[str, ...]:
-        """What speaks against the last estimate. For the earlier ones, read `flags`."""
-        return tuple(re.sub(r"\d{4}-\d\d-\d\d", self._day_name, x) for x in super().doubts)
-
     def refit(self, cases: pd.DataFrame) -> "RenewalFit":
         return fit(cases, self.generation, self.window, overdispersed=self.overdispersed)
 
-    def _draw(self, ax: "Axes") -> None:
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the reproduction number with its interval, and return the axes.
+
+        Flagged windows are dotted, and have no band. Nominal dates are shown as day numbers.
+        """
         from epimodels import plots
 
+        ax = ax or plots.panels()
         shown, colour = self._table(), plots.PALETTE[0]
         sound = shown[(self.flags == "ok").to_numpy()].reindex(shown.index)
         if self.flags.isin(["early", "few cases"]).any():
@@ -97,6 +94,8 @@ class RenewalFit(Fit):
         ax.set(ylabel="reproduction number", ylim=(0, top))
         if shown.index.name == "day":
             ax.set_xlabel("day of the outbreak")
+        ax.legend()
+        return self._captioned(ax)
 
     def _reading(self) -> Reading:
         early = self.flags.iloc[-1] == "early"
@@ -120,10 +119,6 @@ class RenewalFit(Fit):
         if first is None:
             return dates
         return pd.Index((dates.tz_localize(None) - pd.Timestamp(first)).days + 1, name="day")
-
-    def _day_name(self, date: re.Match[str]) -> str:
-        days = self._dated(pd.DatetimeIndex([date[0]]))
-        return f"day {days[0]}" if days.name == "day" else date[0]
 
     def _heading(self) -> str:
         first, last = days = self._dated(self.cases.index[[0, -1]])

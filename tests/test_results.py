@@ -48,3 +48,12 @@ def test_fitting_imports_no_optional_library():
         subprocess.check_output([sys.executable, "-c", script], text=True, timeout=120).strip()
         == "set()"
     )
+
+
+@pytest.mark.parametrize("method", ["logistic", "adaptive", "delay"])
+def test_a_warning_points_at_the_users_line(method):
+    days = pd.Series(range(60), pd.date_range("2020-03-01", periods=60))
+    cases = pd.DataFrame({"confirmed": 500 + 100 * days, "active": 500 + 99.9 * days})
+    with pytest.warns(em.DataWarning, match="cannot be trusted") as caught:
+        FITS[method](cases)
+    assert {each.filename for each in caught} == {__file__}

@@ -1,6 +1,5 @@
 """Solve the delay equations (26)–(28) from a given state and history."""
 
-import warnings
 from collections.abc import Callable
 from typing import TypeAlias
 
@@ -11,7 +10,7 @@ from numpy.typing import ArrayLike
 from epimodels import _checks
 from epimodels.delay.history import from_function, from_samples
 from epimodels.delay.solver import Piece, solve
-from epimodels.errors import DataError, DataWarning
+from epimodels.errors import DataError, warn
 from epimodels.quality import frames
 
 COLUMNS = pd.Index(["confirmed", "active", "removed"])
@@ -110,11 +109,9 @@ def simulate(
         when = f"at t = {start + zero:.1f}"
         if origin is not None:
             when = f"on {origin + pd.Timedelta(days=start + zero):%Y-%m-%d}, {when}"
-        warnings.warn(
+        warn(
             f"Active cases turn negative {when}: the delayed term removes more people than are "
-            "left. Later rows describe no epidemic, so stop there.",
-            DataWarning,
-            stacklevel=2,
+            "left. Later rows describe no epidemic, so stop there."
         )
     index = pd.Index(t, name="t")
     if origin is not None:

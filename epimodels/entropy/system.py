@@ -271,10 +271,9 @@ def theorem4_failures(
     growth = system.start[0]
     failures = {}
     if growth <= 0:
-        threshold = (gamma + treatment) / beta
-        failures[1] = printable(f"S₀ = {s0:.4g} is not above (γ + k_T)/β = {threshold:.4g}")
+        failures[1] = f"S₀ = {s0:.4g} is not above (γ + k_T)/β = {(gamma + treatment) / beta:.4g}"
     if i0 >= (limit := 1 + (treatment + vaccination * s0) / gamma):
-        failures[2] = f"I0 = {i0:.4g} is not below 1 + (k_T + k_V S0)/gamma = {limit:.4g}"
+        failures[2] = f"I₀ = {i0:.4g} is not below 1 + (k_T + k_V S₀)/γ = {limit:.4g}"
     if not i0 or growth**2 <= abs(system.growth_slope(growth, system.share)):
-        failures[3] = "(beta S - gamma - k_T) dI/dt is not above beta |dS/dt| I at the start"
-    return failures
+        failures[3] = "(βS₀ − γ − k_T)İ₀ is not above β|Ṡ₀|I₀"
+    return {number: printable(failure) for number, failure in failures.items()}

@@ -1,6 +1,5 @@
 """One forecast, from the counts up to its origin."""
 
-import warnings
 from functools import cached_property
 
 import numpy as np
@@ -8,7 +7,7 @@ import pandas as pd
 
 from epimodels import _checks
 from epimodels._checks import Floats
-from epimodels.errors import DataError, DataWarning
+from epimodels.errors import DataError, DataWarning, warn
 from epimodels.forecast import members, rules
 from epimodels.forecast.rules import LEVELS
 from epimodels.quality import backlogs, doubts, frames
@@ -68,9 +67,9 @@ def predict(
     if left_out := table.attrs["left_out"]:
         reasons = " ".join(dict.fromkeys(left_out.values()))
         used, lost = ", ".join(table.attrs["used"]), ", ".join(left_out)
-        warnings.warn(f"The ensemble used {used}, and not {lost}. {reasons}", DataWarning, 2)
+        warn(f"The ensemble used {used}, and not {lost}. {reasons}")
     if doubt := forecaster.doubt():
-        warnings.warn(doubt, DataWarning, 2)
+        warn(doubt)
     return table
 
 

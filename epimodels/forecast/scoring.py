@@ -1,6 +1,5 @@
 """Score forecasts on days that they have not seen."""
 
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,7 +10,7 @@ from numpy.typing import ArrayLike
 from epimodels import _checks
 from epimodels._checks import Floats
 from epimodels._progress import progress as with_bar
-from epimodels.errors import DataError, DataWarning
+from epimodels.errors import DataError, warn
 from epimodels.forecast.members import WEEKS, weekly
 from epimodels.forecast.quantiles import METHODS, Forecaster
 from epimodels.forecast.rules import LEAST_DAYS, LEVELS
@@ -114,7 +113,7 @@ def backtest(
     if doubts:
         first = min(doubts)
         message = f"The reports are in doubt at these origins: {', '.join(doubts)}. On {first}: "
-        warnings.warn(message + doubts[first], DataWarning, 2)
+        warn(message + doubts[first])
     return pd.concat(rows, ignore_index=True)
 
 

@@ -134,6 +134,8 @@ def phase_averages(estimates: pd.DataFrame, phases: Mapping[str, Any]) -> pd.Dat
     """
     if not isinstance(estimates, pd.DataFrame) or not {"period", "beta", "flag"} <= set(estimates):
         raise DataError("estimates must be the frame that track returns.")
+    if not isinstance(phases, Mapping):
+        raise ValueError("phases must map names to starts, such as {'lockdown': '2020-03-09'}.")
     dated = isinstance(estimates.index, pd.DatetimeIndex)
     starts = (pd.to_datetime if dated else pd.Index)(list(phases.values()))
     if starts.empty or not (starts.is_monotonic_increasing and starts.is_unique):

@@ -3,6 +3,7 @@
 A doubt is a headline, a colon, the evidence and the cure. book/reference/doubts.md lists them.
 """
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
@@ -45,7 +46,10 @@ def about(reading: Reading) -> tuple[str, ...]:
     """The doubts about a reading: faults of the counts first, since they may cause the rest."""
     few = list(_too_few(reading))  # if there are, most rules would be reading noise
     rules = () if few else (_reporting, _steps, _recoveries, _waves, _top, _misfit, _last_estimate)
-    return (*few, *(doubt for rule in (*rules, _search, _start) for doubt in rule(reading)))
+    doubts = (*few, *(doubt for rule in (*rules, _search, _start) for doubt in rule(reading)))
+    if first := reading.cases.attrs.get("nominal_day_one"):
+        return tuple(_with_day_numbers(doubt, pd.Timestamp(first)) for doubt in doubts)
+    return doubts
 
 
 def doubts_about(cases: pd.DataFrame, window: int | None = None) -> tuple[str, ...]:
@@ -114,6 +118,13 @@ def against_trend(reproduction: pd.Series, confirmed: pd.Series) -> pd.Series:
     rising, falling = moving(exceeds), moving(lambda a, b, factor: exceeds(b, a, factor))
     wrong = (numbers > most) | rising & (numbers < 1) | falling & (numbers > 1)
     return wrong.loc[reproduction.index].rename("against_trend")
+
+
+def _with_day_numbers(text: str, day_one: pd.Timestamp) -> str:
+    def number(date: re.Match[str]) -> str:
+        return f"day {(pd.Timestamp(date[0]) - day_one).days + 1}"
+
+    return re.sub(r"\d{4}-\d\d-\d\d", number, text)
 
 
 def _trend_days(confirmed: pd.Series) -> int:

@@ -1,6 +1,5 @@
 """Refuse the counts that a method cannot use, in the same words for every method."""
 
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from epimodels import _checks
-from epimodels.errors import DataError, DataWarning
+from epimodels.errors import DataError, warn
 from epimodels.quality.recoveries import doubt_about_recoveries
 
 # The columns that each method reads.
@@ -52,8 +51,7 @@ def counts(cases: Any, method: str, *, min_days: int) -> pd.DataFrame:
     # Warn only if hardly any case closes. A shorter stay is left to the result's doubts.
     if "active" in read and (doubt := doubt_about_recoveries(cases, longest=1000)):
         others = ", ".join(name for name, needed in NEEDS.items() if "active" not in needed)
-        message = f"{doubt.message} The {method} method reads it; these do not: {others}."
-        warnings.warn(message, DataWarning, stacklevel=3)
+        warn(f"{doubt.message} The {method} method reads it; these do not: {others}.")
     return read
 
 
@@ -121,12 +119,11 @@ def warn_of_falls(confirmed: pd.Series) -> None:
     change = confirmed.diff()
     # Simulated totals may fall by a rounding error.
     if len(falls := change[change < -1e-9 * confirmed]):
-        message = (
+        warn(
             f"confirmed falls on {len(falls)} of the days, most on {falls.idxmin():%Y-%m-%d}, by "
             f"{-falls.min():,.6g}. Each counts as a day with no new case, so the estimates near it "
             "are off. Mend the totals if you can."
         )
-        warnings.warn(message, DataWarning, stacklevel=3)
 
 
 def _require_columns(cases: pd.DataFrame, method: str) -> None:

@@ -73,7 +73,7 @@ class Bootstrap(Tabled):
         """Draw the fit with a band round each curve, and return the axes."""
         from epimodels import plots
 
-        ax = self.fit.plot(ax)
+        ax = Fit.plot(self.fit, ax)  # the counts, which a renewal fit's own plot does not show
         for column in self.fit.plotted:
             band = self.band(column, level)
             plots.band(ax, band, color=plots.COLOURS[column], label=f"{column}, {level:.0%} band")
@@ -127,8 +127,7 @@ def bootstrap(fit: Fit, resamples: int = 199, *, block: int = 4, seed: int = 0) 
     Parameters
     ----------
     fit
-        The result of the logistic, discrete, adaptive or delay ``fit``, on more than three
-        blocks of days.
+        The result of any method's ``fit``, on more than three blocks of days.
     resamples
         How many refits to make, at least 19. More make the limits depend less on the seed.
     block

@@ -107,3 +107,17 @@ def test_coverage_on_fresh_outbreaks(method):
     least, most = (0.75, 1) if method == "delay" else (0.78, 0.98)
     assert least <= found["covered"].mean() <= most
     assert found["width"].median() < 1.5
+
+
+def test_a_renewal_fits_band_is_drawn_round_the_counts():
+    ax = bootstrap(em.renewal.fit(ITALY, (4.7, 2.9)), 19).plot()
+    assert ax.get_ylabel() == "people"
+    assert ax.get_ylim()[1] > ITALY["confirmed"].max()
+
+
+def test_a_bootstrap_names_days_as_its_fit_does():
+    cases = totals([100 + k % 3 for k in range(40)] + [0] * 6)
+    cases.attrs["nominal_day_one"] = "2030-01-01"
+    fit = em.renewal.fit(cases, (4.7, 2.9))
+    assert "End the counts on day 40" in fit.doubts[0]
+    assert bootstrap(fit, 19).doubts == fit.doubts
