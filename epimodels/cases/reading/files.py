@@ -6,8 +6,8 @@ import io
 import os
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import closing, suppress
 from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
@@ -186,7 +186,7 @@ def _refuse_beyond_limit(name: str, size: int) -> None:
         )
 
 
-def _blocks(name: str, opener: Opener) -> Iterator[bytes]:
+def _blocks(name: str, opener: Opener) -> Generator[bytes, None, None]:
     with opener() as file:
         while block := file.read(BLOCK):
             _refuse_beyond_limit(name, file.tell())
@@ -198,10 +198,11 @@ def _text(name: str, opener: Opener, request: Request, encoding: str | None) -> 
     encoding = encoding or _encoding(name, opener, [*request.named, request.region or ""])
     opening = ""
     try:
-        for block in codecs.iterdecode(_blocks(name, opener), encoding):
-            opening = opening or block.lstrip("\ufeff").lstrip()[:1000].lower()
-            if "\0" in block:
-                raise _other_format(name, "not a text file")
+        with closing(_blocks(name, opener)) as blocks:
+            for block in codecs.iterdecode(blocks, encoding):
+                opening = opening or block.lstrip("\ufeff").lstrip()[:1000].lower()
+                if "\0" in block:
+                    raise _other_format(name, "not a text file")
     except UnicodeError:
         raise DataError(
             f"{name} is not text in {encoding}. Pass its encoding=, or save it as UTF-8."

@@ -3,8 +3,8 @@
 import csv
 import io
 import sys
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing, suppress
 from dataclasses import replace
 from functools import cache
 from itertools import chain, islice
@@ -21,7 +21,7 @@ from epimodels.cases.reading.rows import is_alike, place_key, refuse_several
 from epimodels.cases.reading.table import Table
 from epimodels.errors import DataError
 
-Lines = Iterable[tuple[int, str]]  # each with its number
+Lines = Generator[tuple[int, str], None, None]  # each with its number
 
 _TITLE_LINES = 100
 _MANY_PLACES = 20  # more than totals and footnotes could account for
@@ -196,7 +196,12 @@ def _header(table: Table) -> tuple[tuple[bool, bool, int, int], Table]:
 
 def _read(table: Table, lines: Lines | None = None, most: int | None = None) -> Table:
     """`table` with the cells of `lines`, or else of all its lines, up to `most` rows."""
-    rows = _rows(table, lines or _lines(table))
+    with closing(lines or _lines(table)) as opened:  # or a kept error would hold the file open
+        return replace(table, cells=_cells(table, opened, most))
+
+
+def _cells(table: Table, lines: Lines, most: int | None) -> pd.DataFrame:
+    rows = _rows(table, lines)
     _, header = next(rows, (0, []))
     header = [" ".join(cell.split()) for cell in header]
     width = max((k + 1 for k, heading in enumerate(header) if heading), default=0)
@@ -236,4 +241,4 @@ def _read(table: Table, lines: Lines | None = None, most: int | None = None) -> 
             raise table.error(cause, table.header_line)
         if not heading or seen.setdefault(heading, k) != k:
             header[k] = f"column {k + 1}"
-    return replace(table, cells=pd.DataFrame(grid, numbers, header, dtype=object))
+    return pd.DataFrame(grid, numbers, header, dtype=object)

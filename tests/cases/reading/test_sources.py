@@ -197,3 +197,16 @@ def test_formulas_are_passed_over_where_another_column_serves(read):
     cases, said = read(saved(workbook([["date", "total cases", "new cases"], *rows])))
     assert_usual(cases)
     assert "no stored value" in said
+
+
+@pytest.mark.parametrize("region", [None, "Avalon"])
+@pytest.mark.parametrize("last", ["2031-03-02,Avalon,1,2", '2031-03-02,Avalon,"1', "é"])
+def test_a_refused_file_is_closed(read, monkeypatch, region, last):
+    """A notebook keeps the last error, and Windows lets no open file be mended."""
+    opened = []
+    monkeypatch.setattr(files, "_opened", lambda x: opened.append(x.open("rb")) or opened[-1])
+    rows = ["date,state,total cases", *["2031-03-01,Avalon,1"] * 60, last]
+    with pytest.raises(em.DataError) as kept:
+        read("\n".join([*rows, *["2031-03-03,Avalon,3"] * 20_000]), region, encoding="ascii")
+    assert "line 62" in str(kept.value) or "not text in ascii" in str(kept.value)
+    assert opened and all(file.closed for file in opened)
