@@ -37,11 +37,17 @@ class Minimum(NamedTuple):
 
 
 def minimise(
-    model: Model, starts: list[Floats], *bounds: Floats, size: float, least: Floats | float = 1
+    model: Model,
+    starts: list[Floats],
+    lower: Floats,
+    upper: Floats,
+    *,
+    size: float,
+    least: Floats | float = 1,
 ) -> Minimum:
-    """`descend` from each of `starts` within the two `bounds`, and `settle` the lowest end."""
-    best = min((descend(model, x, *bounds) for x in starts), key=lambda end: end.squares)
-    return settle(model, best.x, *bounds, size=size, least=least)
+    """`descend` from each of `starts`, and `settle` the lowest end."""
+    best = min((descend(model, x, lower, upper) for x in starts), key=lambda end: end.squares)
+    return settle(model, best.x, lower, upper, size=size, least=least)
 
 
 def descend(model: Model, x: Floats, lower: Floats, upper: Floats) -> Minimum:

@@ -93,6 +93,8 @@ def about_forecast(reported: pd.Series, mended: pd.Series) -> str | None:
 
 def headlines(doubts: Iterable[str]) -> list[str]:
     """The few words that open each doubt, without repeats."""
+    if isinstance(doubts, str):
+        raise ValueError("doubts must be several sentences, as in fit.doubts. Put one in a list.")
     return list(dict.fromkeys(doubt[0].lower() + doubt[1:].partition(":")[0] for doubt in doubts))
 
 

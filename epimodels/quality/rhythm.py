@@ -17,7 +17,7 @@ _WEEKEND = 4  # days that the report after a long weekend covers
 class Rhythm(NamedTuple):
     """How a running total was reported. A report is a day on which it rises."""
 
-    #: The days that a typical case's report covers: 1 if daily, 7 if weekly.
+    #: The days that a typical case's report covers, such as 1 if daily and 7 if weekly.
     every: int
     #: The days since the last report.
     silent: int

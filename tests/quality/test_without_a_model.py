@@ -51,6 +51,7 @@ def test_counts_that_cannot_be_judged(judge, counts, message):
 @pytest.mark.parametrize(
     ("call", "message"),
     [
+        (lambda: headlines("Too few cases: 3."), "Put one in a list"),
         (lambda: reporting(STEADY, days=0), "days must be"),
         (lambda: doubts_about(STEADY.to_frame(), window=0), "window must be"),
         (lambda: doubts_about(STEADY[:1].to_frame()), "two days"),
