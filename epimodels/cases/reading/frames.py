@@ -30,7 +30,7 @@ def daily_frame(counts: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
             notes.append(f"The column of {role} holds no counts, and was left out.")
             del counts[role]
     with_cases = counts.index[counts.any(axis=1)]
-    a_month_on = with_cases.size and (with_cases[-1] - with_cases[0]).days >= 28
+    a_month_on = with_cases.size and (with_cases[-1].date() - with_cases[0].date()).days >= 28
     if a_month_on and "recovered" in counts and not counts["recovered"].any():
         notes.append(
             "recovered is 0 throughout, so it is left out as not reported. Without it, active "
