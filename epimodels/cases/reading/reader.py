@@ -120,12 +120,14 @@ def read_cases(
 
     counts: dict[str, pd.Series] = {}
     for table in tables:
-        for role, totals in (count_cases(table) if line_list else _from_counts(table)).items():
-            if counts.setdefault(role, totals) is not totals:
+        read = count_cases(table) if line_list else _from_counts(table)
+        for role in read:
+            if role in counts:
                 raise DataError(
                     f"{table.name} and an earlier file both give {role!r}. Pass only one of them, "
                     "or join their rows in one DataFrame."
                 )
+            counts[role] = read[role]
     cases = daily_frame(pd.DataFrame(counts).sort_index(), request.notes)
     for note in dict.fromkeys(request.notes):
         warn(note)
